@@ -1,0 +1,1 @@
+"""Anti-alignments and exact precision of process models."""
