@@ -1,0 +1,177 @@
+"""Tables as text: CSV, TSV and their relatives."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain, islice
+
+from aa_cp.readers.columns import ColumnError, Row, choose_columns, find_header, likely_header
+from aa_cp.readers.decoding import code_page_that_spells, decode, encoding_advice, evident_encoding, recode, undecoded
+from aa_cp.readers.names import quoted
+from aa_cp.readers.options import ReadOptions
+from aa_cp.readers.recording import Recording
+from aa_cp.readers.source import MEGABYTE, Source
+from aa_cp.readers.table import SAMPLE_ROWS, Table, read_table
+from aa_cp.text import counted
+
+LINE_LIMIT = 16 * MEGABYTE
+_SEPARATORS = (",", ";", "\t", "|")
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def read_delimited(source: Source, options: ReadOptions, labels: Collection[str]) -> Recording:
+    """The model's labels serve to recognise a code page."""
+    # The limit belongs to the whole process, so it is put back.
+    usual_limit = csv.field_size_limit(LINE_LIMIT)
+    try:
+        return _Reader(source, options).read(labels)
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
+class _Reader:
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self._source = source
+        self._options = options
+        self._encoding = evident_encoding(source.head) or options.get("text_encoding")
+        lines = self._lines()
+        self._head = list(islice(lines, SAMPLE_ROWS + 100))
+        self._separator, self._start = self._layout()
+        self._rows = self._parse(chain(self._head[self._start :], lines))
+
+    def read(self, labels: Collection[str]) -> Recording:
+        _, header = next(self._rows, (0, [""]))
+        sample = list(islice(self._rows, SAMPLE_ROWS))
+        rows = [row for _, row in sample]
+        if any(map(undecoded, header)):
+            try:
+                choose_columns(header, rows, self._options)
+            except ColumnError:
+                raise self._source.error(
+                    f"the text is not UTF-8; {encoding_advice(self._source.head)}", self._start + 1
+                ) from None
+
+        def select(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
+            return self._select(chain(sample, self._rows), len(header), indices)
+
+        kind = "TSV" if self._separator == "\t" else "CSV"
+        recording = read_table(Table(self._source.name, kind, header, rows, select, "line"), self._options)
+        recording.notes += self._source.notes
+        if any(undecoded(activity) for activity, _ in recording.events):
+            recording = self._recoded(recording, labels)
+        recording.details["encoding"] = (self._encoding or "utf-8").removesuffix("-sig")
+        recording.details["separator"] = "tab" if self._separator == "\t" else self._separator
+        return recording
+
+    def _lines(self) -> Iterator[str]:
+        """Split at any line end. Bytes that are not UTF-8 are kept as they are: they matter in activities only."""
+        errors = "strict" if self._encoding else "surrogateescape"
+        rest, at_start = "", True
+        for piece in decode(self._source, self._encoding or "utf-8", "name its encoding with --encoding", errors):
+            if "\0" in piece:
+                raise self._source.error(
+                    "this is binary data, not a log in XES, MXML, CSV, Excel or Parquet; if it is text, use --encoding"
+                )
+            text = (rest + piece).lstrip("\ufeff") if at_start else rest + piece
+            at_start = False
+            # The last line may go on in the next piece, if only with the second half of CR LF.
+            *lines, rest = io.StringIO(text, newline="").readlines() if "\n" in piece or "\r" in piece else [text]
+            if len(rest) > LINE_LIMIT:
+                raise self._source.error(f"a line is longer than {LINE_LIMIT // MEGABYTE} MB, which is the limit")
+            yield from lines
+        # DOS programs end a file with Ctrl-Z.
+        yield rest.removesuffix("\x1a")
+
+    def _layout(self) -> tuple[str, int]:
+        """Find the separator and the index of the header's line."""
+        separators: Sequence[str] = _SEPARATORS
+        skipped = 0
+        if stated := re.match(r"""\s*"?sep=(.)"?[,;\s]*$""", self._head[0], re.IGNORECASE):
+            separators, skipped = [stated[1]], 1
+        if (given := self._options.get("separator")) is not None:
+            separators = [_SEPARATOR_NAMES.get(given.lower(), given)]
+        if len(separators[0]) != 1 or separators[0] in '"\r\n':
+            raise self._source.error(f"{quoted(separators[0])} cannot separate cells; give --separator one character")
+        splits = {separator: [_split(line, separator) for line in self._head[skipped:]] for separator in separators}
+        found = {sep: start for sep, rows in splits.items() if (start := find_header(rows, self._options)) is not None}
+        if found:
+            separator = min(found, key=lambda separator: (found[separator], -_regularity(splits[separator])))
+            return separator, skipped + found[separator]
+        separator = max(splits, key=lambda separator: _regularity(splits[separator]))
+        if not _regularity(splits[separator]):
+            first = next((line.strip() for line in self._head if line.strip()), "")
+            raise self._source.error(
+                f"this is no log in XES, MXML, CSV, Excel or Parquet: it begins with {quoted(first)}; "
+                "if it is a table, give its --separator"
+            )
+        return separator, skipped + likely_header(splits[separator])
+
+    def _parse(self, lines: Iterable[str]) -> Iterator[tuple[int, Row]]:
+        """Yield the rows that are not empty, each with the line on which it starts."""
+        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=True)
+        line = self._start + 1
+        try:
+            for row in reader:
+                if any(map(str.strip, row)):
+                    yield line, row
+                line = self._start + reader.line_num + 1
+        except csv.Error as error:
+            raise self._source.error(
+                f"a quoted cell does not end properly ({error}); the file is cut off, or a quote must be doubled", line
+            ) from None
+
+    def _select(self, rows: Iterable[tuple[int, Row]], width: int, indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
+        short, first_short = 0, 0
+        for line, row in rows:
+            if len(row) != width:
+                if len(row) <= max(indices) or any(map(str.strip, row[width:])):
+                    remedy = "quote cells that hold the separator" if len(row) > width else "is the file cut off?"
+                    raise self._source.error(
+                        f"the row has {counted(len(row), 'cell')} and the header {width}; "
+                        f"correct or remove it ({remedy})",
+                        line,
+                    )
+                if len(row) < width:
+                    short, first_short = short + 1, first_short or line
+            yield line, [row[index] for index in indices]
+        if short:
+            self._source.notes.append(
+                f"{self._source.name} has {counted(short, 'row')} with fewer cells than the header, "
+                f"first on line {first_short}; check that the file is whole."
+            )
+
+    def _recoded(self, recording: Recording, labels: Collection[str]) -> Recording:
+        activities = list(dict.fromkeys(activity for activity, _ in recording.events))
+        self._encoding = code_page_that_spells(labels, activities)
+        if self._encoding is None:
+            example = next(filter(undecoded, activities)).encode(errors="surrogateescape")
+            raise self._source.error(
+                f"the text is not UTF-8, as in the activity {quoted(example.decode('ascii', 'backslashreplace'))}; "
+                + encoding_advice(self._source.head)
+            )
+        spelled = {activity: recode(activity, self._encoding) for activity in activities}
+        result = Recording(recording.name, recording.format, recording.notes, recording.details)
+        for trace in recording.traces.elements():
+            result.add([(spelled[activity], stage) for activity, stage in trace])
+        for key, text in result.details.items():
+            with suppress(UnicodeError):
+                result.details[key] = recode(text, self._encoding)
+        result.notes.append(
+            f"{recording.name} is not UTF-8; it was read as {self._encoding}, in which its activities match the "
+            "model's (--encoding overrides)."
+        )
+        return result
+
+
+def _split(line: str, separator: str) -> Row:
+    """Split one line by itself, so that a stray quote in a title cannot swallow the header."""
+    return next(csv.reader([line[:20_000].rstrip("\r\n")], delimiter=separator, skipinitialspace=True), [])
+
+
+def _regularity(rows: Sequence[Row]) -> int:
+    """Count the cells in the rows of the commonest width: the right separator splits every line alike."""
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return max((width * count * count for width, count in widths.items()), default=0)

@@ -1,0 +1,48 @@
+"""Event logs in MXML, the format of ProM 5. Events count in the order of the file."""
+
+from aa_cp.readers.names import quoted
+from aa_cp.readers.options import ReadOptions
+from aa_cp.readers.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
+from aa_cp.readers.source import Source
+from aa_cp.readers.xml import Element, children, stream, tag
+
+_XES_KEYS = {"WorkflowModelElement": NAME, "EventType": LIFECYCLE, "Originator": "org:resource"}
+_CLASSIFIERS = {"MXML Legacy Classifier": f"{NAME} {LIFECYCLE}", "Event Name": NAME, "Resource": "org:resource"}
+"""Those that ProM gives every MXML log."""
+
+
+def read_mxml(source: Source, options: ReadOptions) -> Recording:
+    recording = Recording(source.name, "MXML", source.notes)
+    keys: list[str] = []
+    processes = set()
+    for instance in stream(source, "Process", options.get("text_encoding")):
+        if tag(instance) != "ProcessInstance":
+            continue
+        processes.add(instance.getparent().get("id"))
+        events = []
+        for position, entry in enumerate(children(instance, "AuditTrailEntry"), 1):
+            values = _attributes(entry)
+            keys = keys or classifier_keys(options.get("classifier"), _CLASSIFIERS, values.__contains__)
+            parts = [values.get(key, "") for key in keys]
+            if not all(parts):
+                case = f"the case {quoted(instance.get('id', ''))}"
+                raise source.error(missing_key(case, position, keys[parts.index("")], values), entry.sourceline)
+            events.append(("+".join(parts), values.get(LIFECYCLE, "")))
+        recording.add(events)
+    if len(processes) > 1:
+        recording.notes.append(f"{source.name} holds {len(processes)} processes; their cases were read as one log.")
+    recording.details["activity"] = " + ".join(keys)
+    return recording
+
+
+def _attributes(entry: Element) -> dict[str, str]:
+    """An entry's fields under their XES keys, and its data."""
+    values = {}
+    for part in entry:
+        kind = tag(part)
+        if kind == "Data":
+            values = {data.get("name", ""): (data.text or "").strip() for data in part} | values
+        elif kind in _XES_KEYS:
+            text = (part.text or "").strip()
+            values[_XES_KEYS[kind]] = part.get("unknowntype", text) if text == "unknown" else text
+    return values

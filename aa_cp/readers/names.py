@@ -1,0 +1,29 @@
+"""How names from files are compared and quoted."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from aa_cp.text import printable
+
+_LONGEST_QUOTE = 80
+
+
+def tidy(name: str) -> str:
+    """Drop what nobody can see in a name: surrounding white space, and how an accent was composed."""
+    return unicodedata.normalize("NFC", name).strip()
+
+
+def skeleton(name: str) -> str:
+    """Keep only letters and digits, in one case: names with one skeleton differ in case, spacing or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def quoted(text: str) -> str:
+    """Quote a value for a one-line message, however long it is."""
+    return f"'{printable(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '...')}'"
+
+
+def quoted_list(names: Sequence[str], most: int = 8) -> str:
+    """Quote the first few values, and count the others."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + rest

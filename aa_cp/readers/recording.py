@@ -1,0 +1,65 @@
+"""A log as a file gives it: its distinct traces, with the lifecycle of each event still attached."""
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from aa_cp.readers.names import quoted, quoted_list, skeleton
+
+NAME = "concept:name"
+LIFECYCLE = "lifecycle:transition"
+
+Event = tuple[str, str]
+"""An activity and its lifecycle transition, which is empty if the log has none."""
+
+
+@dataclass
+class Recording:
+    name: str
+    format: str
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, str] = field(default_factory=dict)
+    """The choices that the reader made, for `inspect`."""
+    traces: Counter[tuple[Event, ...]] = field(default_factory=Counter)
+    events: dict[Event, Event] = field(default_factory=dict)
+    """The distinct events. Traces share these objects, so an event of a variant costs one pointer."""
+
+    def add(self, events: Sequence[Event]) -> None:
+        """Count one case."""
+        self.traces[tuple(map(self.events.setdefault, events, events))] += 1
+
+
+def classifier_keys(classifier: str | None, declared: Mapping[str, str], is_key: Callable[[str], bool]) -> list[str]:
+    """Resolve `--classifier`: the name of a classifier that the log declares, or attribute keys."""
+    if classifier is None:
+        return [NAME]
+    by_name = {skeleton(name): keys for name, keys in declared.items()}
+    text = declared.get(classifier, by_name.get(skeleton(classifier), classifier)).strip()
+    if is_key(text):
+        return [text]
+    if re.search("[,+]", text):
+        return [key.strip() for key in re.split("[,+]", text)]
+    try:
+        words = shlex.split(text)
+    except ValueError:
+        words = text.split()
+    # XES wants quotes around a key with spaces, but many logs leave them out.
+    keys = []
+    while words:
+        end = next((end for end in range(len(words), 1, -1) if is_key(" ".join(words[:end]))), 1)
+        keys.append(" ".join(words[:end]))
+        del words[:end]
+    return keys or [classifier]
+
+
+def missing_key(case: str, position: int, key: str, found: Iterable[str], declared: Iterable[str] = ()) -> str:
+    """Describe an event that cannot be named."""
+    keys, classifiers = quoted_list(list(found), 20), quoted_list(list(declared))
+    return (
+        f"event {position} of {case} has no value for {quoted(key)}; "
+        + (f"its keys are {keys}" if keys else "it has no keys")
+        + (f" and the log's classifiers are {classifiers}" if classifiers else "")
+        + "; correct the event, or choose what names an activity with --classifier"
+    )

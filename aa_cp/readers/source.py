@@ -1,0 +1,152 @@
+"""A local file as a stream of bytes: unpacked, within limits, and with errors that name it."""
+
+import bz2
+import gzip
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from io import BufferedIOBase, BufferedReader
+from pathlib import Path
+from typing import IO
+
+from aa_cp.errors import InputError
+from aa_cp.readers.names import quoted_list
+from aa_cp.text import printable
+
+MEGABYTE = 1 << 20
+LOG_LIMIT = 16_384 * MEGABYTE
+WHOLE_FILE_LIMIT = 2_048 * MEGABYTE
+"""For Excel and Parquet, which are held in memory."""
+MODEL_LIMIT = 128 * MEGABYTE
+RATIO_LIMIT = 500
+RATIO_FREE_SIZE = 64 * MEGABYTE
+"""Real logs pack 10 to 100 times. The ratio gives away an absurd file long before the size does."""
+
+_HEAD_SIZE = MEGABYTE
+_CHUNK_SIZE = 1 << 16
+_UNPACKING_ERRORS = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+
+
+class Source:
+    """An open file. It is read once, from the front, so a pipe will do."""
+
+    def __init__(self, name: str, stream: IO[bytes] | BufferedIOBase, packed_size: int = 0) -> None:
+        self.name = name
+        self.notes: list[str] = []
+        self._stream = stream
+        self._limit = LOG_LIMIT
+        self._packed_size = packed_size
+        self._size = 0
+        self.head = self._read(_HEAD_SIZE)
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        return located_error(self.name, problem, line)
+
+    def chunks(self) -> Iterator[bytes]:
+        """Yield all the bytes, the head included."""
+        for start in range(0, len(self.head), _CHUNK_SIZE):
+            yield self.head[start : start + _CHUNK_SIZE]
+        while chunk := self._read(_CHUNK_SIZE):
+            yield chunk
+
+    def restrict(self, limit: int) -> None:
+        """Lower the limit, once the format is known."""
+        self._limit = min(self._limit, limit)
+
+    def whole(self) -> bytes:
+        self.restrict(WHOLE_FILE_LIMIT)
+        return b"".join(self.chunks())
+
+    def _read(self, size: int) -> bytes:
+        try:
+            chunk = self._stream.read(size)
+        except EOFError:
+            raise self.error("the packed file is cut off; download or copy it again") from None
+        except _UNPACKING_ERRORS as error:
+            raise self.error(f"the file is damaged ({error}); download or copy it again") from None
+        self._size += len(chunk)
+        check_size(self.name, self._size, self._packed_size, self._limit)
+        return chunk
+
+
+def located_error(name: str, problem: str, line: int | None = None) -> InputError:
+    place = f", line {line}" if line else ""
+    return InputError(printable(f"{name}{place}: {problem}"))
+
+
+def check_size(name: str, size: int, packed_size: int, limit: int) -> None:
+    if size > limit:
+        raise located_error(name, f"it holds more than {limit // MEGABYTE:,} MB, the limit for such a file; use a part")
+    if packed_size and size > max(RATIO_FREE_SIZE, RATIO_LIMIT * packed_size):
+        raise located_error(
+            name,
+            f"it unpacks to over {RATIO_LIMIT} times its size, which is the limit; if it is sound, unpack it first",
+        )
+
+
+@contextmanager
+def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
+    """Open a file, and unpack it if its first bytes say that it is packed: its name may say otherwise."""
+    given = os.fspath(path)
+    name = Path(given).name or given
+    with ExitStack() as stack:
+        file = stack.enter_context(_open(given))
+        size = os.fstat(file.fileno()).st_size
+        check_size(name, size, 0, LOG_LIMIT)
+        unpacked = _unpack(name, file, size)
+        if unpacked is None:
+            source = Source(name, file)
+        else:
+            source = Source(name, stack.enter_context(unpacked), size)
+        if not source.head.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
+            raise source.error("the file is empty; export or download it again")
+        if source.head.startswith(b"version https://git-lfs"):
+            raise source.error("this is a Git LFS pointer, not the file itself; fetch it with 'git lfs pull'")
+        yield source
+
+
+def _open(path: str) -> BufferedReader:
+    try:
+        return open(os.path.expanduser(path), "rb")
+    except (OSError, ValueError) as error:
+        if re.match(r"[A-Za-z][\w+.-]+:/", path):
+            problem = "this is a URL, and only local files are read; download it first"
+        elif os.path.isdir(path):
+            problem = "this is a folder; name a file in it"
+        elif isinstance(error, FileNotFoundError):
+            problem = "no such file; check the path"
+        else:
+            problem = f"the file cannot be opened ({getattr(error, 'strerror', error)})"
+        raise located_error(path[:300] or "''", problem) from None
+
+
+def _unpack(name: str, file: BufferedReader, size: int) -> IO[bytes] | BufferedIOBase | None:
+    magic = file.peek(10)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=file)
+    if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
+        return bz2.BZ2File(file)
+    if magic.startswith(b"\xfd7zXZ\0"):
+        return lzma.LZMAFile(file)
+    if not magic.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        archive = zipfile.ZipFile(file)
+        check_size(name, sum(member.file_size for member in archive.infolist()), size, LOG_LIMIT)
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+            check_size(name, sum(member.file_size for member in archive.infolist()), size, WHOLE_FILE_LIMIT)
+            file.seek(0)
+            return None
+        members = [member for member in archive.namelist() if not re.search(r"/$|(^|/)(\.|__MACOSX/)", member)]
+        if len(members) != 1:
+            raise located_error(name, f"the archive holds {quoted_list(members) or 'nothing'}; unpack it and name one")
+        return archive.open(members[0])
+    except InputError:
+        raise
+    except (*_UNPACKING_ERRORS, RuntimeError, ValueError, EOFError):
+        raise located_error(name, "the archive is cut off, damaged or locked; download it again or unpack it") from None
