@@ -68,7 +68,7 @@ def _parameters(options: dict[str, tuple[Any, str, str]], panel: str, encoding_a
     for key, (kind, metavar, text) in options.items():
         flags = [f"--{key.replace('_', '-')}", *(["--encoding"] if encoding_alias and key == "text_encoding" else [])]
         option = typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-        annotation = Annotated[kind | None, option]
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
     return parameters
 

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias, Unpack
 from aa_cp.errors import InputError
 from aa_cp.log import Log
 from aa_cp.net import Net
-from aa_cp.readers.draft import Draft
 from aa_cp.readers.formats import load_log, load_model
-from aa_cp.readers.matching import mismatch_notes, to_log
+from aa_cp.readers.logs.matching import mismatch_notes, to_log
+from aa_cp.readers.nets.discovery import discover
+from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.nets.pnml_writer import write_pnml
 from aa_cp.readers.options import ReadOptions, check_options
-from aa_cp.readers.pnml_writer import write_pnml
 from aa_cp.text import printable
 
 __all__ = ["Inputs", "LogSource", "Model", "ModelSource", "ReadOptions", "read_inputs", "read_model", "write_pnml"]
@@ -65,7 +66,8 @@ def read_inputs(model: ModelSource | None, log: LogSource, **options: Unpack[Rea
     labels = frozenset(given.net.labels if given else ())
     recording = load_log(log, options, labels)
     traces = to_log(recording, labels, options)
-    assert given
+    if given is None:
+        given = _finish(discover(traces, recording.name, miner or "", options.get("noise_threshold")), options)
     _save(given.net, options, model, log)
     notes = map(printable, [*recording.notes, *mismatch_notes(given.net.labels, traces)])
     details = {key: text for key, text in recording.details.items() if text}

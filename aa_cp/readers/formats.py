@@ -6,22 +6,32 @@ from collections.abc import Collection
 
 from aa_cp.errors import InputError
 from aa_cp.net import Net
-from aa_cp.readers.bridge import read_pm4py_net
 from aa_cp.readers.decoding import head_text
-from aa_cp.readers.delimited import read_delimited
-from aa_cp.readers.draft import Draft
-from aa_cp.readers.mxml import read_mxml
-from aa_cp.readers.names import quoted
-from aa_cp.readers.objects import is_a, read_object
+from aa_cp.readers.logs.delimited import read_delimited
+from aa_cp.readers.logs.mxml import read_mxml
+from aa_cp.readers.logs.objects import read_object
+from aa_cp.readers.logs.parquet import read_parquet
+from aa_cp.readers.logs.recording import Recording
+from aa_cp.readers.logs.workbook import read_workbook
+from aa_cp.readers.logs.xes import read_xes
+from aa_cp.readers.names import is_a, quoted
+from aa_cp.readers.nets.bpmn import read_bpmn
+from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_net, read_pm4py_tree
+from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.nets.pnml import read_pnml
+from aa_cp.readers.nets.ptml import read_ptml
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.pnml import read_pnml
-from aa_cp.readers.recording import Recording
 from aa_cp.readers.source import MODEL_LIMIT, Source, located_error, open_source
-from aa_cp.readers.xes import read_xes
 from aa_cp.readers.xml import root_name
 
-_MODEL_READERS = {"pnml": read_pnml, "net": read_pnml}
-_XML_LOG_READERS = {"log": read_xes, "WorkflowLog": read_mxml}
+_MODEL_READERS = {
+    "pnml": read_pnml,
+    "net": read_pnml,
+    "definitions": read_bpmn,
+    "ptml": read_ptml,
+    "processTree": read_ptml,
+}
+_LOG_READERS = {"log": read_xes, "WorkflowLog": read_mxml, "workbook": read_workbook, "parquet": read_parquet}
 _MODEL_FORMATS = "a model in PNML, BPMN or PTML"
 _LOG_FORMATS = "a log in XES, MXML, CSV, Excel or Parquet"
 _SWAPPED = "the model comes first and the log second"
@@ -36,6 +46,13 @@ def load_model(model: object) -> Draft:
     parts = tuple(model) if isinstance(model, tuple | list) else (model,)
     if 1 <= len(parts) <= 3 and is_a(parts[0], "pm4py", "PetriNet"):
         return read_pm4py_net(*parts)
+    if is_a(model, "pm4py", "ProcessTree"):
+        return read_pm4py_tree(model, Draft("the given process tree", "pm4py process tree"))
+    if is_a(model, "pm4py", "BPMN"):
+        note = (
+            "pm4py drops loop markers, conditions and call activities from a BPMN file; if it had any, give the file."
+        )
+        return read_pm4py_bpmn(model, Draft("the given BPMN graph", "pm4py BPMN", notes=[note]))
     raise located_error(
         "the given model",
         f"a {type(model).__name__} is not a model; give a path, or pm4py's (net, initial marking, final marking), "
@@ -69,7 +86,7 @@ def _read_model_file(path: str | os.PathLike[str]) -> Draft:
             return _MODEL_READERS[kind](source)
         first_lines = head_text(source).splitlines()[:20]
         is_table = kind == "text" and sum(bool(re.search(r"\w.*[,;\t|].*\w", line)) for line in first_lines) > 1
-        if kind in (*_XML_LOG_READERS, "workbook", "parquet") or is_table:
+        if kind in _LOG_READERS or is_table:
             raise source.error(
                 f"this looks like an event log, not {_MODEL_FORMATS}; {_SWAPPED} "
                 "(with a log alone, use --discover inductive)"
@@ -79,8 +96,8 @@ def _read_model_file(path: str | os.PathLike[str]) -> Draft:
 
 def _read_log_file(source: Source, options: ReadOptions, labels: Collection[str]) -> Recording:
     kind = _kind(source)
-    if kind in _XML_LOG_READERS:
-        return _XML_LOG_READERS[kind](source, options)
+    if kind in _LOG_READERS:
+        return _LOG_READERS[kind](source, options)
     if kind == "text":
         return read_delimited(source, options, labels)
     if kind in _MODEL_READERS:

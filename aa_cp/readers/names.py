@@ -27,3 +27,8 @@ def quoted_list(names: Sequence[str], most: int = 8) -> str:
     """Quote the first few values, and count the others."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
+
+
+def is_a(value: object, package: str, name: str) -> bool:
+    """`isinstance` for a class of a package that is too slow to import just for asking."""
+    return any(cls.__name__ == name and cls.__module__.partition(".")[0] == package for cls in type(value).__mro__)

@@ -99,10 +99,9 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
         size = os.fstat(file.fileno()).st_size
         check_size(name, size, 0, LOG_LIMIT)
         unpacked = _unpack(name, file, size)
-        if unpacked is None:
-            source = Source(name, file)
-        else:
-            source = Source(name, stack.enter_context(unpacked), size)
+        if unpacked is not None:
+            stack.callback(unpacked.close)
+        source = Source(name, file) if unpacked is None else Source(name, unpacked, size)
         if not source.head.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
             raise source.error("the file is empty; export or download it again")
         if source.head.startswith(b"version https://git-lfs"):

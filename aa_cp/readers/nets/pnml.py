@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from aa_cp.errors import InputError
-from aa_cp.readers.draft import TOKEN_LIMIT, Draft, Step, Tokens
 from aa_cp.readers.names import quoted, quoted_list, tidy
+from aa_cp.readers.nets.draft import TOKEN_LIMIT, Draft, Step, Tokens
 from aa_cp.readers.source import Source
 from aa_cp.readers.xml import Element, child, children, parse, tag
 from aa_cp.text import counted

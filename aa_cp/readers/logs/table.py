@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from aa_cp.errors import InputError
-from aa_cp.readers.columns import FILE_ORDER, ColumnError, Columns, Row, choose_columns
+from aa_cp.readers.logs.columns import FILE_ORDER, ColumnError, Columns, Row, choose_columns
+from aa_cp.readers.logs.recording import Event, Recording
+from aa_cp.readers.logs.times import NUMBER, Instant, instant
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import DATE_ORDERS, ReadOptions
-from aa_cp.readers.recording import Event, Recording
 from aa_cp.readers.source import located_error
-from aa_cp.readers.times import NUMBER, Instant, instant
 
 SAMPLE_ROWS = 200
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -1,7 +1,8 @@
 """A net as a file gives it, and the step to a `Net`: overrides, and markings that the file leaves out."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aa_cp.errors import InputError
@@ -37,6 +38,7 @@ class Draft:
     initial: Tokens | None = None
     finals: list[Tokens] | None = None
     notes: list[str] = field(default_factory=list)
+    _copies: Counter[str] = field(default_factory=Counter)
 
     @classmethod
     def of(cls, net: Net) -> "Draft":
@@ -52,6 +54,25 @@ class Draft:
 
     def error(self, problem: str, line: int | None = None) -> InputError:
         return located_error(self.name, problem, line)
+
+    def add_place(self, name: str) -> str:
+        """Add a place and return its id, which is the name unless that is taken."""
+        name = self._unused(name)
+        self.places[name] = ""
+        return name
+
+    def add_step(self, name: str, takes: Iterable[str], gives: Iterable[str], label: str | None = None) -> str:
+        """Add a transition likewise. A place that is listed twice gets an arc of weight 2."""
+        name = self._unused(name)
+        self.steps[name] = Step(label, dict(Counter(takes)), dict(Counter(gives)))
+        return name
+
+    def _unused(self, name: str) -> str:
+        unused = name
+        while unused in self.places or unused in self.steps:
+            self._copies[name] += 1
+            unused = f"{name}#{self._copies[name] + 1}"
+        return unused
 
     def finish(self, options: ReadOptions) -> Net:
         """Apply the options, infer what is missing if it has one candidate only, and build the net."""

@@ -1,29 +1,28 @@
 """Logs that are already in memory: DataFrames, pm4py's event logs, and lists."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 from aa_cp.log import Log
-from aa_cp.readers.columns import Row
-from aa_cp.readers.names import quoted
+from aa_cp.readers.logs.columns import Row
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, cell_text, read_table
+from aa_cp.readers.names import is_a, quoted
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
 from aa_cp.readers.source import located_error
-from aa_cp.readers.table import SAMPLE_ROWS, Table, cell_text, read_table
 
 _LOG_FORMS = "give a path, a pandas DataFrame, a pm4py EventLog or lists of activity names"
-
-
-def is_a(value: object, package: str, name: str) -> bool:
-    """`isinstance` for a class of a package that is too slow to import just for asking."""
-    return any(cls.__name__ == name and cls.__module__.partition(".")[0] == package for cls in type(value).__mro__)
 
 
 def read_object(log: object, options: ReadOptions) -> Recording:
     if is_a(log, "pandas", "DataFrame"):
         return read_table(_frame_table(log), options)
     if isinstance(log, Log):
-        return _read_traces((trace for trace, cases in log.variants.items() for _ in range(cases)), options)
+        recording = _read_traces(log.variants, options)
+        # Each variant was added once, and none falls together with another.
+        recording.traces = Counter(dict(zip(recording.traces, log.variants.values(), strict=True)))
+        return recording
     if isinstance(log, tuple) and log and is_a(log[0], "pm4py", "PetriNet"):
         raise located_error("the given log", "this is a model; the model comes first and the log second")
     if not isinstance(log, Iterable) or isinstance(log, Mapping | bytes) or hasattr(log, "columns"):

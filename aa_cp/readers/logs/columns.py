@@ -5,21 +5,28 @@ from dataclasses import dataclass, field
 
 from aa_cp.errors import InputError
 from aa_cp.readers.decoding import undecoded
+from aa_cp.readers.logs.recording import classifier_keys
+from aa_cp.readers.logs.times import is_clock, is_date
 from aa_cp.readers.names import quoted, quoted_list, skeleton, tidy
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import classifier_keys
-from aa_cp.readers.times import is_clock, is_date
 
 # The names that XES, pm4py, Disco, Celonis, bupaR, ProM and Apromore use, as skeletons, the most telling first.
-_CASE = "caseconceptname caseid casekey case caseidentifier casenumber caseno casenr casename traceid trace".split()
-_CASE += "processinstanceid processinstance fallid fall".split()
-_ACTIVITY = "conceptname activity activityname activityen activityid activitylabel eventname eventconceptname".split()
-_ACTIVITY += "activityde aktivität activiteit activité actividad event taskname task action".split()
-_TIME = "timetimestamp timestamp completetimestamp eventtime eventtimestamp completetime completiontime".split()
-_TIME += "endtimestamp endtime timecomplete datetime zeitstempel time complete end enddate eventdate date".split()
-_TIME += "starttimestamp starttime startdate start".split()
-_TIE = "sorting order sortorder eventorder".split()
-_LIFECYCLE = "lifecycletransition lifecycle lifecycleid".split()
+_CASE = (
+    *("caseconceptname", "caseid", "casekey", "case", "caseidentifier", "casenumber", "caseno", "casenr", "casename"),
+    *("traceid", "trace", "processinstanceid", "processinstance", "fallid", "fall"),
+)
+_ACTIVITY = (
+    *("conceptname", "activity", "activityname", "activityen", "activityid", "activitylabel", "eventname"),
+    *("eventconceptname", "activityde", "aktivität", "activiteit", "activité", "actividad", "event", "taskname"),
+    *("task", "action"),
+)
+_TIME = (
+    *("timetimestamp", "timestamp", "completetimestamp", "eventtime", "eventtimestamp", "completetime"),
+    *("completiontime", "endtimestamp", "endtime", "timecomplete", "datetime", "zeitstempel", "time", "complete"),
+    *("end", "enddate", "eventdate", "date", "starttimestamp", "starttime", "startdate", "start"),
+)
+_TIE = ("sorting", "order", "sortorder", "eventorder")
+_LIFECYCLE = ("lifecycletransition", "lifecycle", "lifecycleid")
 _HEADER_ROWS = 100
 FILE_ORDER = "none"
 

@@ -1,8 +1,8 @@
 """Event logs in XES. Events count in the order of the file."""
 
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Event, Recording, classifier_keys, missing_key
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import LIFECYCLE, NAME, Event, Recording, classifier_keys, missing_key
 from aa_cp.readers.source import Source
 from aa_cp.readers.xml import Element, stream, tag
 

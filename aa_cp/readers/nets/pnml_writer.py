@@ -7,7 +7,7 @@ from pathlib import Path
 from lxml import etree
 
 from aa_cp.net import Net
-from aa_cp.readers.pnml import INVISIBLE, OWN_TOOL
+from aa_cp.readers.nets.pnml import INVISIBLE, OWN_TOOL
 from aa_cp.readers.source import located_error
 from aa_cp.readers.xml import Element
 

@@ -1,8 +1,8 @@
 """Event logs in MXML, the format of ProM 5. Events count in the order of the file."""
 
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
 from aa_cp.readers.source import Source
 from aa_cp.readers.xml import Element, children, stream, tag
 
@@ -37,7 +37,7 @@ def read_mxml(source: Source, options: ReadOptions) -> Recording:
 
 def _attributes(entry: Element) -> dict[str, str]:
     """An entry's fields under their XES keys, and its data."""
-    values = {}
+    values: dict[str, str] = {}
     for part in entry:
         kind = tag(part)
         if kind == "Data":

@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 
-from aa_cp.readers.columns import ColumnError, Row, choose_columns, find_header, likely_header
 from aa_cp.readers.decoding import code_page_that_spells, decode, encoding_advice, evident_encoding, recode, undecoded
+from aa_cp.readers.logs.columns import ColumnError, Row, choose_columns, find_header, likely_header
+from aa_cp.readers.logs.recording import Recording
+from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, read_table
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import Recording
 from aa_cp.readers.source import MEGABYTE, Source
-from aa_cp.readers.table import SAMPLE_ROWS, Table, read_table
 from aa_cp.text import counted
 
 LINE_LIMIT = 16 * MEGABYTE

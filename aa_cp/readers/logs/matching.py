@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Collection
 
 from aa_cp.log import Log, Trace
+from aa_cp.readers.logs.recording import Event, Recording
 from aa_cp.readers.names import quoted, quoted_list, skeleton, tidy
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.recording import Event, Recording
 from aa_cp.readers.source import located_error
 from aa_cp.text import counted
 

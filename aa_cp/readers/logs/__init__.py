@@ -1,0 +1,1 @@
+"""Readers of logs. Each fills a `Recording`, from which the log is built."""

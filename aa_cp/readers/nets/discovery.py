@@ -1,0 +1,57 @@
+"""Discovering a net from a log, with the miners of pm4py."""
+
+import warnings
+from collections import Counter
+from typing import Any
+
+from aa_cp.log import Log
+from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_tree
+from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.source import located_error
+
+_MINERS = {"inductive": ("Inductive Miner", 0.2), "split": ("Split Miner", 0.4)}
+"""Each miner's name, and the noise threshold that its authors' tools start with."""
+
+
+def discover(log: Log, log_name: str, miner: str, noise: float | None) -> Draft:
+    name, usual = _MINERS[miner]
+    noise = usual if noise is None else noise
+    if not log.events:
+        raise located_error(log_name, "the log has no events to discover a model from; give another log")
+    draft = Draft(f"{name} (noise threshold {noise:g})", "discovered")
+    # Sorted, so that the order of the cases in the file does not change the net.
+    variants = Counter(dict(sorted(log.variants.items())))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            model = _inductive(variants, noise) if miner == "inductive" else _split(variants, noise)
+    except Exception as error:
+        # The miners document no errors, and fail with whatever their internals raise.
+        raise located_error(
+            log_name, f"{name} failed on this log ({error!r:.100}); try the other miner or another --noise-threshold"
+        ) from error
+    if miner == "inductive":
+        return read_pm4py_tree(model, draft)
+    if () in variants:
+        draft.notes.append("Split Miner leaves out empty traces.")
+    return read_pm4py_bpmn(model, draft, sink=True)
+
+
+def _inductive(variants: Counter[tuple[str, ...]], noise: float) -> Any:
+    from pm4py.algo.discovery.inductive.dtypes.im_ds import IMDataStructureUVCL
+    from pm4py.algo.discovery.inductive.variants.im import IMUVCL
+    from pm4py.algo.discovery.inductive.variants.imf import IMFUVCL
+    from pm4py.objects.process_tree.utils.generic import fold, tree_sort
+
+    # pm4py's front door wants every case spelled out, only to count the variants again.
+    parameters = {"noise_threshold": noise, "multiprocessing": False}
+    tree = fold((IMFUVCL if noise else IMUVCL)(parameters).apply(IMDataStructureUVCL(variants), parameters))
+    tree_sort(tree)
+    return tree
+
+
+def _split(variants: Counter[tuple[str, ...]], noise: float) -> Any:
+    import pm4py
+    from pm4py.objects.log.obj import EventLog, Trace
+
+    traces = {trace: Trace([{"concept:name": activity} for activity in trace]) for trace in variants}
+    return pm4py.discover_bpmn_split_miner(EventLog([traces[trace] for trace in variants.elements()]), eta=noise)

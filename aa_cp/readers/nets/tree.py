@@ -1,0 +1,94 @@
+"""Process trees, and the net that has a tree's language."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from itertools import pairwise
+
+from aa_cp.readers.nets.draft import Draft
+
+NODE_LIMIT = 100_000
+"""A tree may use a node in several places, and each use counts."""
+
+
+class Operator(Enum):
+    SEQUENCE = auto()
+    CHOICE = auto()
+    PARALLEL = auto()
+    INCLUSIVE = auto()
+    INTERLEAVED = auto()
+    LOOP = auto()
+    """The first child, and then any number of times one of the others and the first again."""
+
+
+@dataclass(eq=False)
+class Tree:
+    """A node without an operator is an activity, or a silent step if it has no label either."""
+
+    id: str
+    operator: Operator | None = None
+    label: str | None = None
+    children: list["Tree"] = field(default_factory=list)
+
+
+_Block = tuple[Tree, str, str]
+"""A subtree with the place where it starts and the place where it ends."""
+
+
+def add_tree(draft: Draft, root: Tree) -> Draft:
+    """Fill an empty draft. No block gives to its start or takes from its end, so blocks can share these places."""
+    source, sink = draft.add_place("source"), draft.add_place("sink")
+    draft.initial, draft.finals = {source: 1}, [{sink: 1}]
+    pending = [(root, source, sink)]
+    for _ in range(NODE_LIMIT):
+        pending += reversed(list(_expand(draft, *pending.pop())))
+        if not pending:
+            return draft
+    raise draft.error(f"the tree contains itself, or has over {NODE_LIMIT:,} nodes, which is the limit")
+
+
+def _expand(draft: Draft, node: Tree, start: str, end: str) -> Iterator[_Block]:
+    """Add the node's own places and transitions, and yield the blocks of its children."""
+    if not node.children:
+        draft.add_step(node.id, [start], [end], node.label)
+    elif node.operator is Operator.CHOICE:
+        yield from ((child, start, end) for child in node.children)
+    elif node.operator is Operator.SEQUENCE:
+        between = [draft.add_place(f"{child.id}:before") for child in node.children[1:]]
+        for child, (before, after) in zip(node.children, pairwise([start, *between, end]), strict=True):
+            yield child, before, after
+    elif node.operator is Operator.LOOP:
+        do, redo = draft.add_place(f"{node.id}:do"), draft.add_place(f"{node.id}:redo")
+        draft.add_step(f"{node.id}:enter", [start], [do])
+        draft.add_step(f"{node.id}:leave", [redo], [end])
+        yield node.children[0], do, redo
+        yield from ((child, redo, do) for child in node.children[1:] or [Tree(f"{node.id}:again")])
+    else:
+        yield from _concurrent(draft, node, start, end)
+
+
+def _concurrent(draft: Draft, node: Tree, start: str, end: str) -> Iterator[_Block]:
+    ready = [draft.add_place(f"{child.id}:ready") for child in node.children]
+    done = [draft.add_place(f"{child.id}:done") for child in node.children]
+    branches = list(zip(node.children, ready, done, strict=True))
+    opened, closed = [], []
+    if node.operator is Operator.PARALLEL:
+        yield from branches
+    elif node.operator is Operator.INTERLEAVED:
+        opened = closed = [draft.add_place(f"{node.id}:turn")]
+        for child, before, after in branches:
+            first, last = draft.add_place(f"{child.id}:first"), draft.add_place(f"{child.id}:last")
+            draft.add_step(f"{child.id}:begin", [before, *opened], [first])
+            draft.add_step(f"{child.id}:finish", [last], [after, *opened])
+            yield child, first, last
+    else:
+        # A branch may be skipped only once another one has been chosen.
+        opened, closed = [draft.add_place(f"{node.id}:none")], [draft.add_place(f"{node.id}:some")]
+        for child, before, after in branches:
+            chosen = draft.add_place(f"{child.id}:chosen")
+            draft.add_step(f"{child.id}:choose", [before, *opened], [chosen, *closed])
+            draft.add_step(f"{child.id}:also", [before, *closed], [chosen, *closed])
+            draft.add_step(f"{child.id}:skip", [before, *closed], [after, *closed])
+            yield child, chosen, after
+    draft.add_step(f"{node.id}:split", [start], ready + opened)
+    draft.add_step(f"{node.id}:join", done + closed, [end])
