@@ -1,6 +1,7 @@
 """The command `aa-cp inspect`."""
 
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Annotated
 
@@ -29,7 +30,9 @@ def inspect_command(
     """Show how a model and a log are understood: sizes, markings, columns, and activities that do not match."""
     files = model_and_log(model, log, reading) if "discover" in reading else (model, log)
     inspection = inspect(*files, **reading)
-    typer.echo(json.dumps(inspection.to_dict(), indent=2) if as_json else _text(inspection))
+    text = json.dumps(inspection.to_dict(), indent=2) if as_json else _text(inspection)
+    encoding = sys.stdout.encoding or "utf-8"
+    typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _text(inspection: Inspection) -> str:

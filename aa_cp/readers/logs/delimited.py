@@ -69,12 +69,15 @@ class _Reader:
     def _lines(self) -> Iterator[str]:
         """Split at any line end. Bytes that are not UTF-8 are kept as they are: they matter in activities only."""
         errors = "strict" if self._encoding else "surrogateescape"
-        rest, at_start = "", True
+        rest, at_start, line = "", True, 1
         for piece in decode(self._source, self._encoding or "utf-8", "name its encoding with --encoding", errors):
             if "\0" in piece:
                 raise self._source.error(
-                    "this is binary data, not a log in XES, MXML, CSV, Excel or Parquet; if it is text, use --encoding"
+                    "it holds a NUL character, so it is binary data or damaged text; give a log in XES, MXML, CSV, "
+                    "Excel or Parquet, remove the character, or name the --encoding",
+                    line + piece.count("\n", 0, piece.index("\0")),
                 )
+            line += piece.count("\n")
             text = (rest + piece).lstrip("\ufeff") if at_start else rest + piece
             at_start = False
             # The last line may go on in the next piece, if only with the second half of CR LF.

@@ -1,0 +1,39 @@
+"""Discovering the model from the log."""
+
+import pytest
+
+from aa_cp.readers import read_inputs, read_model
+from tests.readers.samples import AB, language, refused
+
+LOG = [list("abcd")] * 10 + [list("acbd")] * 10
+
+
+@pytest.mark.parametrize("miner", ["inductive", "split"])
+def test_the_miners_find_concurrency_quietly_and_the_net_can_be_saved(tmp_path, capfd, miner):
+    saved = tmp_path / "found.pnml"
+    net = read_inputs(None, LOG, discover=miner, save_model=str(saved)).net
+    assert language(net) == {"abcd", "acbd"}
+    assert read_model(saved).net == net == read_inputs(None, LOG[::-1], discover=miner).net
+    assert capfd.readouterr() == ("", "")
+
+
+def test_the_noise_threshold_drops_rare_behaviour():
+    log = [list("abc")] * 50 + [list("ac")]
+    assert language(read_inputs(None, log, discover="inductive").net) == {"abc"}
+    assert language(read_inputs(None, log, discover="inductive", noise_threshold=0).net) == {"abc", "ac"}
+
+
+@pytest.mark.parametrize(
+    ("model", "log", "options", "words"),
+    [
+        (None, LOG, {}, "--discover"),
+        (AB, LOG, {"discover": "split"}, "either a model"),
+        (None, LOG, {"discover": "alpha"}, "inductive, split"),
+        (None, LOG, {"discover": "split", "noise_threshold": 2}, "between 0 and 1"),
+        (AB, LOG, {"noise_threshold": 0.1}, "add --discover"),
+        (None, [[]], {"discover": "inductive"}, "no events"),
+    ],
+)
+def test_wrong_use_is_refused(model, log, options, words):
+    with refused(words):
+        read_inputs(model, log, **options)
