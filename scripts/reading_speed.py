@@ -57,7 +57,7 @@ def multiply(log: Path, folder: Path) -> Path:
     plain, larger = folder / "plain", folder / ("larger.xes.gz" if packed else "larger.xes")
     with gzip.open(log) if packed else log.open("rb") as source, plain.open("wb") as copy:
         shutil.copyfileobj(source, copy)
-    with plain.open("rb") as copy, mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ) as text:
+    with plain.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
         start, end = text.find(b"<trace"), text.rfind(b"</log>")
         if not 0 <= start < end:
             raise SystemExit(f"{log} is not an XES log with traces")

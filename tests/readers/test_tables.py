@@ -2,7 +2,8 @@
 
 import pytest
 
-from aa_cp.readers import read_inputs
+from aa_cp.readers import read_inputs, source
+from aa_cp.readers.logs.times import instant
 from tests.readers.samples import AB, chain, mentions, refused, traces
 
 HEADER = "case,activity,timestamp\n"
@@ -57,6 +58,14 @@ def test_a_code_page_that_spells_the_labels_is_taken_and_said(write):
     assert mentions(inputs.warnings, "cp1255")
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_rows_may_end_anywhere_in_a_piece_of_the_file(write, monkeypatch, line_end):
+    path = write(PLAIN.rstrip().replace("\n", line_end).replace("2,a", '"é",a'))
+    for size in range(1, 30):
+        monkeypatch.setattr(source, "_CHUNK_SIZE", size)
+        assert traces(path) == EXPECTED
+
+
 def test_ids_and_activities_are_text(write):
     assert traces(write("case,activity\nNA,007\n01,null\n1,7\n1.0,NA\n")) == {"007": 1, "null": 1, "7": 1, "NA": 1}
 
@@ -107,11 +116,19 @@ def test_lifecycle_and_classifier_columns(write):
         ("1/13/24 1:00 PM", "1/13/24 12:30 AM"),
         ("3 Apr 2024 10:00", "5 Mar 2024 10:00"),
         ("20240102T000000", "20240101T235959"),
+        ("30-12-2010:11.02", "30-12-2010:09.59"),
+        ("2024-01-01-10.00.00.000002", "2024-01-01-10.00.00.000001"),
+        ("2024-01-01 10:00 Europe/Paris", "2024-01-01 9:00 Europe/Paris"),
         ("10", "9.5"),
     ],
 )
 def test_events_are_sorted_by_time(write, later, earlier):
     assert traces(write(timed(later, earlier))) == {"b a": 1}
+
+
+@pytest.mark.parametrize("clock", ["00:00", "23:59:59.25", "10:00:00.123456000Z", "00:30:00+05:30", "23:00-08:00"])
+def test_a_time_is_the_same_however_its_date_is_written(clock):
+    assert instant(f"2024-02-29T{clock}", "ymd") == instant(f"29.02.2024 {clock}", "dmy") is not None
 
 
 def test_ambiguous_dates_that_change_a_trace_ask_for_the_order(write):

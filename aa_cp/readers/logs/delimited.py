@@ -81,7 +81,8 @@ class _Reader:
             text = (rest + piece).lstrip("\ufeff") if at_start else rest + piece
             at_start = False
             # The last line may go on in the next piece, if only with the second half of CR LF.
-            *lines, rest = io.StringIO(text, newline="").readlines() if "\n" in piece or "\r" in piece else [text]
+            has_line_end = "\n" in piece or "\r" in piece or rest.endswith(("\n", "\r"))
+            *lines, rest = io.StringIO(text, newline="").readlines() if has_line_end else [text]
             if len(rest) > LINE_LIMIT:
                 raise self._source.error(f"a line is longer than {LINE_LIMIT // MEGABYTE} MB, which is the limit")
             yield from lines

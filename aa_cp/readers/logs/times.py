@@ -1,7 +1,7 @@
 """The times in a column, as exact numbers that sort. One order of day, month and year holds for all of it."""
 
 import re
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
 
@@ -11,13 +11,16 @@ Instant = tuple[str, int | Decimal]
 NUMBER = "number"
 _SECOND = 10**12
 _NUMBER = re.compile(r"[+-]?\d{1,30}(?:[.,]\d{1,30})?(?:[eE][+-]?\d{1,3})?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6}0*)?)?(?:Z|[+-]\d\d:[0-5]\d)?")
+_DAY_ONE = {"": datetime.min, "UTC": datetime.min.replace(tzinfo=UTC)}
 _CLOCK = re.compile(
     r"(?<![\d+])(?P<hour>\d{1,2}):(?P<minute>\d\d?)(?::(?P<second>\d\d?)(?:[.,:](?P<fraction>\d{1,30}))?)?(?!\d)"
     r"\s*(?:(?P<half>[AaPp])\.?\s?[Mm]\b\.?)?\s*"
-    r"(?P<zone>[A-Z]{1,5}(?![A-Za-z])|z)?\s*(?:(?P<sign>[+\u2212-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?"
+    r"(?P<zone>[A-Z][a-z]+(?:/\w+)+|[A-Z]{1,5}(?![A-Za-z])|z)?\s*"
+    r"(?:(?P<sign>[+\u2212-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?!\d))?"
     r"\s*(?:\[[\w/+-]+\]|\([\w ]+\)|[A-Z]{3,5}$)?"
 )
-_DOTTED_CLOCK = re.compile(r"(?<=\d[ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?=$|[ .,Z+-])")
+_DOTTED_CLOCK = re.compile(r"(?:(?<=\d[ T:])|(?<=\d{4}-\d\d-\d\d-))(\d\d?)\.(\d\d)(?:\.(\d\d))?(?=$|[ .,Z+-])")
 _COMPACT = re.compile(r"(\d{8})[T ](\d\d)(\d\d)(\d\d)?")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})\s*[-/.年 ]\s*(\d{1,2})\s*[-/.月 ]\s*(\d{1,4})[.日]?")
 # Abbreviations with one meaning; hours ahead of UTC.
@@ -27,19 +30,32 @@ _ZONES |= {"EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "JS
 
 def instant(text: str, order: str) -> Instant | None:
     """Read a time whose numeric date is in the order "dmy", "mdy" or "ymd"; a year of four digits may always lead."""
+    if _ISO.fullmatch(text) and (usual := _iso_instant(text)):
+        return usual
     if _NUMBER.fullmatch(text):
         return NUMBER, Decimal(text.replace(",", "."))
-    if ":" not in text:
+    if (clock := _CLOCK.search(text)) is None:
         if compact := _COMPACT.match(text):
             text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or 0}{text[compact.end() :]}"
         else:
             text = _DOTTED_CLOCK.sub(lambda clock: f"{clock[1]}:{clock[2]}:{clock[3] or 0}", text)
-    clock = _CLOCK.search(text)
+        clock = _CLOCK.search(text)
     day = _day(text if clock is None else f"{text[: clock.start()].removesuffix('T')} {text[clock.end() :]}", order)
     time = ("", 0) if clock is None else _time_of_day(clock.groups())
     if day is None or time is None:
         return None
     return time[0], day * 86_400 * _SECOND + time[1]
+
+
+def _iso_instant(text: str) -> Instant | None:
+    """A short cut for the commonest form, where no digit is finer than a microsecond. It agrees with the long way."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    frame = "UTC" if moment.tzinfo else ""
+    since = moment - _DAY_ONE[frame]
+    return frame, ((since.days + 1) * 86_400 + since.seconds) * _SECOND + since.microseconds * 10**6
 
 
 def is_date(text: str) -> bool:
