@@ -11,6 +11,7 @@ from typing import TypeVar
 from aa_cp.readers.nets.diagram import Flow, Kind, Node, closure
 from aa_cp.readers.nets.draft import Draft
 from aa_cp.readers.nets.emptiness import ROOM, require_empty
+from aa_cp.readers.nets.reduction import drop_relays
 
 BRANCH_LIMIT = 10
 """An inclusive gateway has a transition for each subset of its flows."""
@@ -21,7 +22,7 @@ Item = TypeVar("Item")
 def add_process(draft: Draft, process: Node, *, sink: bool = False) -> Draft:
     """Fill an empty draft. With `sink`, the run ends with exactly one token at an end, as in a workflow net."""
     _Builder(draft).build(process, sink)
-    return draft
+    return drop_relays(draft)
 
 
 def _subsets(items: Sequence[Item]) -> list[tuple[Item, ...]]:

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from itertools import pairwise
 
 from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.nets.reduction import drop_relays
 
 NODE_LIMIT = 100_000
 """A tree may use a node in several places, and each use counts."""
@@ -43,7 +44,7 @@ def add_tree(draft: Draft, root: Tree) -> Draft:
     for _ in range(NODE_LIMIT):
         pending += reversed(list(_expand(draft, *pending.pop())))
         if not pending:
-            return draft
+            return drop_relays(draft)
     raise draft.error(f"the tree contains itself, or has over {NODE_LIMIT:,} nodes, which is the limit")
 
 
