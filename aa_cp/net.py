@@ -76,6 +76,11 @@ class Net:
         """The visible labels, sorted."""
         return tuple(sorted({t.label for t in self.transitions if t.label is not None}))
 
+    @cached_property
+    def letters(self) -> dict[str, int]:
+        """The index of each label in `labels`."""
+        return {label: letter for letter, label in enumerate(self.labels)}
+
     def tokens(self, marking: Marking) -> dict[str, int]:
         """Name the marked places of a marking."""
         return {place: tokens for place, tokens in zip(self.places, marking, strict=True) if tokens}
@@ -94,6 +99,19 @@ class Net:
             if (label := by_id[name].label) is not None:
                 run.append(label)
         return tuple(run), marking
+
+    def repeats(self, firing_sequence: Sequence[str], first: Sequence[int], second: Sequence[int]) -> bool:
+        """Whether two slices of a firing sequence, both repeated any equal number of times, give ever longer runs.
+
+        They do if the first loses no token and the second, which may be empty, takes back exactly what it gained:
+        further tokens disable nothing, and none of them is left at the end.
+        """
+        cuts = [*first, *second]
+        if len(cuts) != 4 or cuts != sorted(cuts) or cuts[0] < 0 or cuts[3] > len(firing_sequence):
+            return False
+        runs, markings = zip(*(self.replay(firing_sequence[:cut]) for cut in cuts), strict=True)
+        balanced = all(b - a == c - d >= 0 for a, b, c, d in zip(*markings, strict=True))
+        return balanced and (runs[0] != runs[1] or runs[2] != runs[3])
 
     def fingerprint(self) -> str:
         """Hash the net as it was understood, whatever the order and layout of its file."""

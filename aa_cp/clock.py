@@ -1,0 +1,79 @@
+"""The time limit and Ctrl-C. Long loops poll the clock, so work stops only where the bounds are consistent."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+
+class Stopped(Exception):
+    """The time is up, or the user pressed Ctrl-C."""
+
+
+class Clock:
+    def __init__(self, limit: float = 0) -> None:
+        """`limit` is in seconds; 0 lifts it."""
+        self.started = time.monotonic()
+        self.limit = limit
+        self.interrupted = False
+        self.on_tick: Callable[[], None] | None = None
+        """Called from `check`, ten times a second at most."""
+        self._next_tick = 0.0
+        self._released = False
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def check(self) -> None:
+        seconds = self.seconds
+        if self._released:
+            return
+        if self.interrupted or 0 < self.limit <= seconds:
+            raise Stopped
+        if self.on_tick and seconds >= self._next_tick:
+            self._next_tick = seconds + 0.1
+            self.on_tick()
+
+    def release(self) -> None:
+        """Stop nothing from now on, so that the answer can be put together."""
+        self._released = True
+
+    def wait_for(self, work: Callable[[], Value], cancel: Callable[[], object] | None = None) -> Value:
+        """Do work that cannot poll in a thread of its own. Work with no way to cancel is left to end by itself."""
+        pool = ThreadPoolExecutor(1, thread_name_prefix="aa-cp")
+        future = pool.submit(work)
+        try:
+            while not wait([future], timeout=0.05).done:
+                self.check()
+            return future.result()
+        finally:
+            # A solver ignores a request to stop that comes before it has begun, so ask until it has ended.
+            while cancel and not future.done():
+                cancel()
+                wait([future], timeout=0.01)
+            pool.shutdown(wait=False)
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Make the first Ctrl-C stop the clock, unless the program has a handler of its own. A second one raises."""
+
+        def stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        main = threading.current_thread() is threading.main_thread()
+        ours = main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if ours:
+            signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
