@@ -1,0 +1,74 @@
+"""OR-Tools' CP-SAT. It is not incremental: the model is kept, but each solve starts afresh."""
+
+from collections.abc import Callable, Sequence
+from importlib import metadata
+
+from ortools.sat.python import cp_model
+
+from aa_cp.backends.interface import TRUE, Answer, Model, News
+
+SECONDS_PER_UNIT = 2.0
+"""About how long a unit of CP-SAT's deterministic time takes on these models."""
+SECONDS_PER_CONSTRAINT = 2e-6
+"""Deterministic time leaves out the loading."""
+
+
+class CpSat:
+    def __init__(self, model: Model, workers: int, seed: int) -> None:
+        self._model, self._news = model, News(model)
+        self._loaded = cp_model.CpModel()
+        self._solver = cp_model.CpSolver()
+        parameters = self._solver.parameters
+        # Its own handler would replace Python's, and abort the process when solving in a thread.
+        parameters.catch_sigint_signal = False
+        parameters.random_seed = seed
+        parameters.num_workers = workers
+        # Only interleaved workers give the same answer in every run.
+        parameters.interleave_search = workers > 1
+        # The models are almost all short clauses and are solved many times: these cost more than they save.
+        parameters.cp_model_presolve = False
+        parameters.cp_model_probing_level = 0
+        parameters.symmetry_level = 0
+        parameters.linearization_level = 0
+
+    @staticmethod
+    def version() -> str:
+        return metadata.version("ortools")
+
+    def load(self, poll: Callable[[], None]) -> None:
+        # Parsing text is several times as fast as one call for each constraint.
+        for _, batch in self._news.batches(poll):
+            text = [f"variables{{domain:[0,{upper}]}}" for upper in batch.uppers]
+            text += [f"constraints{{bool_or{{literals:{_indices(clause)}}}}}" for clause in batch.clauses]
+            text += [f"constraints{{at_most_one{{literals:{_indices(group)}}}}}" for group in batch.exclusions]
+            for terms, low, high, when in batch.sums:
+                condition = "" if when == TRUE else f"enforcement_literal:{_indices([when])} "
+                linear = f"vars:{_indices(list(terms))} coeffs:{list(terms.values())} domain:[{low},{high}]"
+                text.append(f"constraints{{{condition}linear{{{linear}}}}}")
+            if not self._loaded.proto.merge_text_format("\n".join(text)):
+                raise RuntimeError("CP-SAT could not read the model")
+        if self._model.objective is not None:
+            self._loaded.maximize(self._loaded.get_int_var_from_proto_index(self._model.objective - 1))
+
+    def solve(self, wanted: Sequence[int], effort: float) -> Answer:
+        self._solver.parameters.max_deterministic_time = effort / SECONDS_PER_UNIT
+        status = self._solver.solve(self._loaded)
+        response = self._solver.response_proto
+        spent = response.deterministic_time * SECONDS_PER_UNIT + self._model.constraints * SECONDS_PER_CONSTRAINT
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model: {self._loaded.validate()}")
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            solution = response.solution
+            return Answer("solved", {variable: solution[variable - 1] for variable in wanted}, spent)
+        return Answer("refuted" if status == cp_model.INFEASIBLE else "unknown", {}, spent)
+
+    def stop(self) -> None:
+        self._solver.stop_search()
+
+    def dump(self) -> str:
+        return str(self._loaded.proto)
+
+
+def _indices(literals: Sequence[int]) -> list[int]:
+    """CP-SAT counts variables from 0, and writes the negation of variable `i` as `−i − 1`."""
+    return [literal - 1 if literal > 0 else literal for literal in literals]

@@ -1,0 +1,1 @@
+"""Runs and distances as constraints, written once for every solver."""
