@@ -1,0 +1,44 @@
+"""A firing sequence replayed on the net and scored against all traces, as is done before any run is reported."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from aa_cp.log import Trace
+from aa_cp.result import Neighbour
+from aa_cp.search.traces import Traces
+
+NEIGHBOURS = 5
+
+
+@dataclass(frozen=True)
+class Witness:
+    run: Trace
+    distance: Fraction
+    edits: int
+    value: Fraction
+    nearest: tuple[Neighbour, ...]
+
+
+def examine(firing_sequence: Sequence[str], traces: Traces) -> Witness:
+    """Raise ValueError, saying why, if the sequence is not a candidate of the question."""
+    net, question = traces.net, traces.question
+    run, marking = net.replay(firing_sequence)
+    if marking not in net.finals and len(run) != question.prefix:
+        raise ValueError("the firing sequence does not end in a final marking")
+    if len(run) < question.min_length or (question.longest is not None and len(run) > question.longest):
+        raise ValueError(f"the run's length, {len(run)}, is outside the limits of the question")
+    word = tuple(net.letters[label] for label in run)
+
+    def neighbours(count: int, objective: str) -> list[Neighbour]:
+        found = [(traces.variants[t], traces.cases[t]) for t in traces.nearest(word, count, objective)]
+        metric = question.metric
+        return [Neighbour(trace, cases, metric.between(run, trace), metric.edits(run, trace)) for trace, cases in found]
+
+    return Witness(
+        run,
+        distance=min((neighbour.distance for neighbour in neighbours(1, "distance")), default=Fraction(1)),
+        edits=min((neighbour.edits for neighbour in neighbours(1, "edits")), default=len(run)),
+        value=traces.value(word),
+        nearest=tuple(neighbours(1 if question.command == "diff" else NEIGHBOURS, question.objective)),
+    )
