@@ -1,16 +1,12 @@
 """The options for reading models and logs, declared once for every command."""
 
-import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
-import typer
-
+from aa_cp.cli.groups import Command, group, option
 from aa_cp.errors import InputError
 from aa_cp.readers.options import ReadOptions
-
-Result = TypeVar("Result")
 
 # For each key of ReadOptions: its type on the command line, its placeholder and its help.
 _MODEL_OPTIONS: dict[str, tuple[Any, str, str]] = {
@@ -37,39 +33,20 @@ _LOG_OPTIONS: dict[str, tuple[Any, str, str]] = {
 }
 
 
-def reads(
-    *, log: bool = True, encoding_alias: bool = False
-) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+def reads(*, log: bool = True, encoding_alias: bool = False) -> Callable[[Command], Command]:
     """Add the reading options to a command, which receives those given as its argument `reading: ReadOptions`.
 
     `log=False` adds the model's options only. `encoding_alias` is for commands with no `--encoding` of their own.
     """
     added = _parameters(_MODEL_OPTIONS | (_DISCOVERY_OPTIONS if log else {}), "Reading the model", encoding_alias)
-    added += _parameters(_LOG_OPTIONS if log else {}, "Reading the log", encoding_alias)
-
-    def extend(command: Callable[..., Result]) -> Callable[..., Result]:
-        @functools.wraps(command)
-        def run(*arguments: Any, **keywords: Any) -> Result:
-            values = {parameter.name: keywords.pop(parameter.name, None) for parameter in added}
-            reading = {key: value for key, value in values.items() if value not in (None, [])}
-            return command(*arguments, reading=reading, **keywords)
-
-        signature = inspect.signature(command, eval_str=True)
-        parameters = [parameter for parameter in signature.parameters.values() if parameter.name != "reading"] + added
-        run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return run
-
-    return extend
+    return group("reading", added + _parameters(_LOG_OPTIONS if log else {}, "Reading the log", encoding_alias))
 
 
 def _parameters(options: dict[str, tuple[Any, str, str]], panel: str, encoding_alias: bool) -> list[inspect.Parameter]:
     parameters = []
     for key, (kind, metavar, text) in options.items():
         flags = [f"--{key.replace('_', '-')}", *(["--encoding"] if encoding_alias and key == "text_encoding" else [])]
-        option = typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
-        parameters.append(inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
+        parameters.append(option(key, kind | None, None, *flags, metavar=metavar, help=text, rich_help_panel=panel))
     return parameters
 
 

@@ -1,0 +1,113 @@
+"""A result in words, the same in the terminal, the notebook and the page. Nothing here is escaped."""
+
+import math
+from fractions import Fraction
+
+from aa_cp.log import Log
+from aa_cp.result import Neighbour, Result
+from aa_cp.text import counted
+
+
+def decimal(number: Fraction, rounding: str = "nearest") -> str:
+    """Four decimals. A bound is rounded `down` or `up`, so that it still holds; only 0 and 1 are shown as such."""
+    scaled = number * 10_000
+    digits = {"down": math.floor(scaled), "up": math.ceil(scaled)}.get(rounding, round(scaled))
+    if rounding == "nearest" and 0 < number < 1:
+        digits = min(max(digits, 1), 9_999)
+    return f"{digits / 10_000:.4f}"
+
+
+def amount(result: Result, value: Fraction, rounding: str = "nearest") -> str:
+    """A value of an anti-alignment question, with its unit."""
+    if result.question.objective == "edits":
+        return counted(int(value), "edit")
+    return f"distance {decimal(value, rounding)}"
+
+
+def headline(result: Result) -> str:
+    """The answer, and how sure it is."""
+    question, (low, high) = result.question, result.value_bounds
+    if question.at_least is not None:
+        far = f"at {amount(result, question.at_least)} or more"
+        if result.run is None:
+            return f"No run is {far} (proven)" if result.status == "infeasible" else f"No run found yet {far}"
+        sure = "the shortest, proven" if result.status == "optimal" else "not proven the shortest"
+        return f"A run of {counted(len(result.run), 'step')} is {far} ({sure})"
+    if result.status == "infeasible":
+        return "The model has no run within the question (proven)"
+    if question.command == "anti-align":
+        most = "" if high is None else f"; none is beyond {amount(result, high, 'up')}"
+        if result.run is None:
+            return f"No run found yet{most}"
+        if result.status == "optimal":
+            return f"The farthest run is at {amount(result, low)} (proven)"
+        return f"The farthest run found is at {amount(result, low)}{most} (not proven)"
+    return _precision_headline(result)
+
+
+def _precision_headline(result: Result) -> str:
+    assert result.precision_bounds
+    low, high = result.precision_bounds
+    name = "Precision against the second model" if result.question.command == "diff" else "Precision"
+    if result.status == "optimal":
+        if result.question.command == "diff" and high == 1:
+            limited = result.question.min_length or result.question.longest is not None
+            return f"The second model allows all that the first does{' within the limits' if limited else ''} (proven)"
+        return f"{name} {decimal(high)} (proven)"
+    if result.run is None:
+        return f"{name} at least {decimal(low, 'down')} (no run found)"
+    return f"{name} between {decimal(low, 'down')} and {decimal(high, 'up')} (both ends hold; the value is not proven)"
+
+
+def subject_line(result: Result) -> str:
+    subject, reference = result.subject, result.subject.reference
+    line = f"{subject.model_name} against {subject.reference_name}"
+    if isinstance(reference, Log):
+        line += f" ({counted(reference.cases, 'case')}, {counted(len(reference.variants), 'variant')})"
+    return line
+
+
+def question_line(result: Result) -> str:
+    """The settings that are part of the question."""
+    question = result.question
+    parts = [f"{question.distance.capitalize()} distance"]
+    if question.command != "anti-align":
+        parts.append(f"ε = {question.to_dict()['epsilon']}")
+    if question.min_length:
+        parts.append(f"runs of at least {counted(question.min_length, 'step')}")
+    if question.max_length is not None:
+        parts.append(f"runs of at most {counted(question.max_length, 'step')}")
+    if question.prefix is not None:
+        parts.append(f"prefixes of {counted(question.prefix, 'step')}")
+    if question.max_edits is not None:
+        parts.append(f"at most {counted(question.max_edits, 'edit')} counted")
+    if question.threshold is not None:
+        parts.append(f"threshold {question.to_dict()['threshold']}")
+    return ", ".join(parts)
+
+
+def run_line(result: Result) -> str:
+    """What the run shows. There must be one."""
+    assert result.run is not None
+    assert result.distance is not None
+    reference = "the second model" if result.question.command == "diff" else "the log"
+    run = f"This run of {counted(len(result.run), 'step')}" if result.run else "The empty run"
+    if result.loop:
+        return (
+            f"{run} can repeat {', '.join(result.loop.labels)} without end. That takes it ever farther from the log, "
+            "and with ε = 0 nothing discounts it."
+        )
+    if not result.distance:
+        everything = ", like every other run within the question" if result.status == "optimal" else ""
+        return f"{run} is in {reference}{everything if result.question.at_least is None else ''}."
+    line = f"{run} is at distance {decimal(result.distance)} ({result.distance}) from {reference}"
+    if result.question.epsilon and result.value is not None:
+        line += f", or {decimal(result.value)} after the discount"
+    return line + "."
+
+
+def neighbour_line(result: Result, neighbour: Neighbour) -> str:
+    """Whose trace it is, and how near."""
+    foreign = "a run of the second model" if result.question.command == "diff" else "an earlier deviation"
+    whose = counted(neighbour.cases, "case") if neighbour.cases else foreign
+    return f"{whose}, {counted(neighbour.edits, 'edit')} away"
