@@ -25,6 +25,7 @@ class Layers:
 
     depth: NDArray[np.int32]
     """For each node, the steps that lead to it. Nodes are sorted by it."""
+    state: NDArray[np.int32]
     first: NDArray[np.int32]
     """Node `v` has the edges from `first[v]` up to `first[v + 1]`."""
     letter: NDArray[np.int32]
@@ -52,7 +53,7 @@ class Automaton:
         """Lay out the words of a length, of which there must be one. Return None if that takes too many edges."""
         finishing = self._finishing_in(length, unfinished)
         states, nodes, count = np.zeros(1, dtype=np.int32), 0, 0
-        widths, degrees, letters, targets = [], [], [self.letter[:0]], [self.target[:0]]
+        layers, degrees, letters, targets = [states], [], [self.letter[:0]], [self.target[:0]]
         for depth in range(length):
             clock.check()
             here = np.zeros(len(self.edges), dtype=bool)
@@ -60,14 +61,16 @@ class Automaton:
             used = np.flatnonzero(here[self.source] & finishing[length - depth - 1][self.target])
             if (count := count + len(used)) > most_edges:
                 return None
-            widths.append(len(states))
             degrees.append(np.bincount(self.source[used])[states])
             nodes += len(states)
-            states = np.flatnonzero(np.bincount(self.target[used])).astype(np.int32)
+            reached = np.bincount(self.target[used]) > 0
+            states = np.flatnonzero(reached).astype(np.int32)
+            layers.append(states)
             letters.append(self.letter[used])
-            targets.append(nodes + np.searchsorted(states, self.target[used]).astype(np.int32))
+            targets.append(nodes - 1 + np.cumsum(reached, dtype=np.int32)[self.target[used]])
         return Layers(
-            np.repeat(np.arange(length + 1, dtype=np.int32), [*widths, len(states)]),
+            np.repeat(np.arange(length + 1, dtype=np.int32), list(map(len, layers))),
+            np.concatenate(layers),
             np.cumsum(np.concatenate([[0], *degrees, np.zeros(len(states), dtype=np.int64)]), dtype=np.int32),
             np.concatenate(letters),
             np.concatenate(targets),

@@ -6,11 +6,11 @@ import numpy as np
 
 from aa_cp.language import Language
 from aa_cp.language.automaton import Word
-from aa_cp.search import kernel
+from aa_cp.search import cells, graphs, kernel
 from aa_cp.search.cells import CellTables
 from aa_cp.search.compiler import Kernel
 from aa_cp.search.finder import Candidate, Refuted, Tally, Undecided
-from aa_cp.search.graphs import OnTheFly, Unrolled, grown
+from aa_cp.search.graphs import OnTheFly, Unrolled, Walk, grown
 from aa_cp.search.traces import Traces
 
 SECONDS_PER_WORK = 2.5e-9
@@ -23,64 +23,105 @@ OUT_OF_MEMORY = Undecided("the search would need too much memory")
 INCOMPLETE = Undecided("silent transitions reach more markings than can be listed")
 
 
+class Memory:
+    """What the search keeps from one attempt to the next, at whichever length: graph, tables and nogoods."""
+
+    def __init__(self, walk: Walk, length: int, key: object, runner: Kernel) -> None:
+        self.walk, self.key = walk, key
+        self.tables = CellTables(walk, length, runner)
+        self.stack = _new_stack(0, 1, 1, np.zeros(1024, np.int32), np.array([0, 0, 0, 1, 0], np.int64))
+
+    @property
+    def load(self) -> float:
+        """The share of its limits that is used up."""
+        stack = len(self.stack.node) * len(self.tables.owners) / LARGEST_STACK
+        return max(stack, self.walk.bytes / graphs.MOST_BYTES, self.tables.bytes / (2 * cells.MOST_BYTES))
+
+
+class Searcher:
+    """Hands out a `BranchAndBound` for each attempt, with the memory of earlier ones where that applies."""
+
+    def __init__(self, language: Language, traces: Traces, tally: Tally) -> None:
+        self.language, self.traces, self.tally = language, traces, tally
+        self.runner = Kernel(language.clock)
+        self._memories: dict[bool, Memory] = {}
+
+    def at(self, length: int) -> "BranchAndBound":
+        if self.language.automaton.covers(length):
+            memory = self._memory(length, unrolled=True)
+            walk, effort = memory.walk, 0.0
+            assert isinstance(walk, Unrolled)
+            if length not in walk.roots and (layers := self.language.layers(length)):
+                walk.add(layers)
+                effort = len(layers.letter) * 10 * SECONDS_PER_WORK
+            if length in walk.roots:
+                return BranchAndBound(self, memory, length, walk.roots[length], effort)
+        memory = self._memory(length, unrolled=False)
+        assert isinstance(memory.walk, OnTheFly)
+        return BranchAndBound(self, memory, length, memory.walk.root(length), 0)
+
+    def _memory(self, length: int, unrolled: bool) -> Memory:
+        language, positional = self.language, self.traces.metric.positional
+        key = (unrolled and language.automaton, positional and length, language.unfinished(length))
+        known = self._memories.pop(unrolled, None)
+        # A graph that lacks some edges must not spoil the proofs of other lengths.
+        usable = known and known.key == key and known.load < 0.5 and known.walk.complete
+        if not known or not usable or (unrolled and not known.tables.looking_ahead):
+            walk = Unrolled(language, positional) if unrolled else OnTheFly(language, positional, key[2])
+            known = Memory(walk, length, key, self.runner)
+        self._memories[unrolled] = known
+        return known
+
+
 class BranchAndBound:
-    def __init__(self, language: Language, traces: Traces, length: int, runner: Kernel, tally: Tally) -> None:
-        self._language, self._traces, self._runner, self._tally = language, traces, runner, tally
-        layers, positional = language.layers(length), traces.metric.positional
-        self._walk = (
-            Unrolled(layers, len(language.net.labels), positional) if layers else OnTheFly(language, length, positional)
-        )
-        self._tables = CellTables(self._walk, runner)
-        self._stack = _new_stack(length, 1, 1, np.zeros(1024, np.int32), np.array([0, 0, 0, 1, 0], np.int64))
-        self.effort = len(self._walk.graph.symbol) * 10 * SECONDS_PER_WORK
+    def __init__(self, searcher: Searcher, memory: Memory, length: int, root: int | None, effort: float) -> None:
+        self._searcher, self._memory, self._length, self._root = searcher, memory, length, root
+        self._walk, self._tables, self._runner = memory.walk, memory.tables, searcher.runner
+        self._caps: Mapping[int, int] = {}
+        self.effort = effort
 
     def find(self, caps: Mapping[int, int], until: float) -> Candidate | Refuted | Undecided:
-        walk, tables = self._walk, self._tables
-        for trace, cap in caps.items():
-            if trace not in tables.starts:
-                tables.add(trace, self._traces.letters(trace), cap)
-        if tables.full or (walk.length + 1) * tables.slots > LARGEST_STACK:
-            return OUT_OF_MEMORY
-        self.effort += tables.look_ahead() * SECONDS_PER_WORK / 2
-        for trace, cap in caps.items():
-            if tables.unavoidable(trace) > cap:
+        if self._root is None:
+            return Refuted("search", []) if self._walk.complete else INCOMPLETE
+        for trace in caps:
+            if trace not in self._tables:
+                self._tables.add(trace, self._searcher.traces.letters(trace))
+                if self._memory.load > 1:
+                    return OUT_OF_MEMORY
+        self.effort += self._tables.look_ahead() * SECONDS_PER_WORK / 2
+        fresh, self._caps = [trace for trace, cap in caps.items() if self._caps.get(trace) != cap], caps
+        for trace in fresh:
+            if self._tables.unavoidable(self._root, trace) > caps[trace]:
                 return Refuted("trace bound", [trace])
-        if walk.length == 0 and isinstance(walk, OnTheFly):
-            return self._empty_run()
-        self._restart(caps)
+        self._restart(self._root)
         started = self._runner.clock.seconds
         try:
             return self._search(until)
         finally:
-            self._tally.solve_seconds += self._runner.clock.seconds - started
+            self._searcher.tally.solve_seconds += self._runner.clock.seconds - started
 
     def unavoidable(self) -> Mapping[int, int]:
-        return {trace: self._tables.unavoidable(trace) for trace in self._tables.starts}
+        return {trace: self._tables.unavoidable(self._root or 0, trace) for trace in self._caps}
 
     def exclude(self, prefix: Word) -> bool:
         return False
 
-    def _empty_run(self) -> Candidate | Refuted | Undecided:
-        firings, certain = self._language.steps.ending(self._language.steps.initial)
-        if firings is not None or self._language.unfinished(0):
-            return Candidate(())
-        return Refuted("search", []) if certain else INCOMPLETE
-
-    def _restart(self, caps: Mapping[int, int]) -> None:
+    def _restart(self, root: int) -> None:
         """Go back to the root. The nogoods stay, and lead the search straight past all that it has refuted."""
-        stack, tables = self._stack, self._tables
-        if tables.slots >= stack.slots or self._walk.fan > stack.fan:
-            stack = _new_stack(stack.length, tables.slots * 3 // 2 + 1, self._walk.fan, stack.pool, stack.registers)
+        stack, slots, fan = self._memory.stack, len(self._tables.owners), self._walk.fan
+        if slots >= stack.slots or fan > stack.fan or self._length >= len(stack.node):
+            deepest = max(self._length + 8, len(stack.node) - 1)
+            stack = _new_stack(deepest, slots * 3 // 2 + 1, fan, stack.pool, stack.registers)
         stack.threat_cells[: stack.slots] = 0
-        roots = sorted((tables.starts[trace][0] + cap + 1, tables.starts[trace][1]) for trace, cap in caps.items())
-        if roots:
-            slots, cells = np.array(roots).T
-            stack.threat_slots[: len(slots)], stack.threat_cells[slots] = slots, cells
-        stack.threats[0], stack.cursor[0], stack.registers[kernel.DEPTH] = len(roots), -1, 0
-        self._stack = stack
+        threats = sorted(filter(None, map(self._tables.first_threat, self._caps, self._caps.values())))
+        if threats:
+            set_slots, first_cells = np.array(threats).T
+            stack.threat_slots[: len(threats)], stack.threat_cells[set_slots] = set_slots, first_cells
+        stack.node[0], stack.threats[0], stack.cursor[0], stack.registers[kernel.DEPTH] = root, len(threats), -1, 0
+        self._memory.stack = stack._replace(length=self._length)
 
     def _search(self, until: float) -> Candidate | Refuted | Undecided:
-        walk, runner, cells, registers = self._walk, self._runner, self._tables.view(), self._stack.registers
+        walk, runner, view, registers = self._walk, self._runner, self._tables.view(), self._memory.stack.registers
         while True:
             runner.clock.check()
             # The effort is settled only at events, so that it does not depend on the size of the portions.
@@ -90,10 +131,10 @@ class BranchAndBound:
             while event == kernel.PAUSED and (done := int(registers[kernel.WORK])) < allowed:
                 runner.clock.check()
                 enough = int(min(done + runner.ready_for(0), allowed + 1))
-                event = runner.call(kernel.search, walk.graph, cells, self._stack, enough)
+                event = runner.call(kernel.search, walk.graph, view, self._memory.stack, enough)
                 runner.plain_work += int(registers[kernel.WORK]) - done
             self.effort += int(registers[kernel.WORK]) * SECONDS_PER_WORK
-            self._tally.nodes += int(registers[kernel.NODES])
+            self._searcher.tally.nodes += int(registers[kernel.NODES])
             if event == kernel.FULL:
                 self._empty_or_grow_pool()
             elif event == kernel.UNEXPANDED:
@@ -103,7 +144,7 @@ class BranchAndBound:
                 return self._outcome(event)
 
     def _outcome(self, event: int) -> Candidate | Refuted | Undecided:
-        stack = self._stack
+        stack = self._memory.stack
         if event == kernel.FOUND:
             edges = stack.order[np.arange(stack.length) * stack.fan + stack.cursor[: stack.length]]
             return Candidate(tuple(map(self._walk.letter, edges)))
@@ -116,25 +157,27 @@ class BranchAndBound:
         return Refuted("search", list(dict.fromkeys(self._tables.owners[slot] for slot in sorted(slots))))
 
     def _empty_or_grow_pool(self) -> None:
-        pool = self._stack.pool
+        pool = self._memory.stack.pool
         if 2 * len(pool) <= LARGEST_POOL:
-            self._stack = self._stack._replace(pool=grown(pool, len(pool) + 1))
+            self._memory.stack = self._memory.stack._replace(pool=grown(pool, len(pool) + 1))
         else:
             self._walk.graph.nogoods[:] = 0
-            self._stack.registers[kernel.POOL_END] = 1
+            self._memory.stack.registers[kernel.POOL_END] = 1
 
     def _expand(self) -> bool:
-        walk, stack, steps = self._walk, self._stack, self._language.steps
+        walk, stack, steps = self._walk, self._memory.stack, self._searcher.language.steps
         assert isinstance(walk, OnTheFly)
         before = steps.work
         walk.expand(int(stack.node[stack.registers[kernel.DEPTH]]))
         self.effort += (1 + steps.work - before) * SECONDS_PER_MARKING
         self._runner.plain_work += 20
         if walk.fan > stack.fan:
-            order = np.zeros((stack.length + 1, 2 * walk.fan), np.int32)
-            order[:, : stack.fan] = stack.order.reshape(stack.length + 1, stack.fan)
-            self._stack = stack._replace(fan=2 * walk.fan, order=order.ravel(), danger=np.zeros(2 * walk.fan, np.int64))
-        return not walk.full
+            order = np.zeros((len(stack.node), 2 * walk.fan), np.int32)
+            order[:, : stack.fan] = stack.order.reshape(len(stack.node), stack.fan)
+            self._memory.stack = stack._replace(
+                fan=2 * walk.fan, order=order.ravel(), danger=np.zeros(2 * walk.fan, np.int64)
+            )
+        return self._memory.load <= 1
 
 
 def _new_stack(length: int, slots: int, fan: int, pool: kernel.Array, registers: kernel.Array) -> kernel.Stack:

@@ -1,4 +1,9 @@
-"""The graph that the branch and bound walks: an unrolled automaton, or markings found on the fly."""
+"""The graph that the branch and bound walks: an unrolled automaton, or markings found on the fly.
+
+A node is a state with a number of steps left. So the graphs of different lengths overlap, and are kept as one.
+"""
+
+from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,67 +15,105 @@ from aa_cp.search.kernel import Graph
 MOST_BYTES = 400_000_000
 
 
-class Walk:
-    """A step's *symbol* is its letter, and when matches are positional its depth too."""
+class Walk(ABC):
+    """A step's *symbol* is its letter. When matches are positional it tells the steps left too, and a walk serves one
+    length only.
+    """
 
-    graph: Graph
-    fan: int
-    """The most edges that a node has."""
-    complete = True
-    """Whether no edge has been left out."""
+    def __init__(self, language: Language, positional: bool) -> None:
+        self.letters, self.positional = len(language.net.labels), positional
+        self.graph = Graph(*(np.zeros(0, np.int32) for _ in Graph._fields))
+        self.nodes = self.edges = 0
+        self.fan = 1
+        """The most edges that a node has."""
+        self.complete = True
+        """Whether no edge has been left out."""
 
-    def __init__(self, length: int, letters: int, positional: bool) -> None:
-        self.length, self.letters, self.positional = length, letters, positional
+    @property
+    @abstractmethod
+    def bytes(self) -> int: ...
 
     def letter(self, edge: int) -> int:
         return int(self.graph.symbol[edge]) % self.letters
 
+    def _make_room(self) -> None:
+        first, last, symbol, target, nogoods = self.graph
+        if self.nodes > len(first) or self.edges > len(symbol):
+            first, last, nogoods = grown(first, self.nodes, -1), grown(last, self.nodes), grown(nogoods, self.nodes)
+            self.graph = Graph(first, last, grown(symbol, self.edges), grown(target, self.edges), nogoods)
+
 
 class Unrolled(Walk):
-    def __init__(self, layers: Layers, letters: int, positional: bool) -> None:
-        super().__init__(int(layers.depth[-1]), letters, positional)
-        degrees = np.diff(layers.first)
-        symbol = layers.letter + np.repeat(layers.depth, degrees) * (letters if positional else 0)
-        self.graph = Graph(layers.first[:-1], layers.first[1:], symbol, layers.target, np.zeros_like(layers.depth))
-        self.fan = int(degrees.max())
+    """Edges lead to nodes with lower numbers."""
+
+    def __init__(self, language: Language, positional: bool) -> None:
+        super().__init__(language, positional)
+        self.automaton = language.automaton
+        self.roots: dict[int, int] = {}
+        self._numbers = np.zeros((0, len(self.automaton.edges)), np.int32)
+
+    @property
+    def bytes(self) -> int:
+        return self._numbers.nbytes + sum(array.nbytes for array in self.graph)
+
+    def add(self, layers: Layers) -> None:
+        """Take in the nodes of a length that are not yet there."""
+        length = int(layers.depth[-1])
+        missing = np.full((max(0, length + 1 - len(self._numbers)), self._numbers.shape[1]), -1, np.int32)
+        self._numbers = np.concatenate([self._numbers, missing])
+        left = length - layers.depth
+        new = np.flatnonzero(self._numbers[left, layers.state] < 0)[::-1]
+        nodes = slice(self.nodes, self.nodes + len(new))
+        self._numbers[left[new], layers.state[new]] = np.arange(nodes.start, nodes.stop)
+        degrees = np.diff(layers.first)[new]
+        ends = np.cumsum(degrees)
+        theirs = np.arange(degrees.sum()) + np.repeat(layers.first[new] - ends + degrees, degrees)
+        edges = slice(self.edges, self.edges + len(theirs))
+        self.nodes, self.edges = nodes.stop, edges.stop
+        self._make_room()
+        graph, below = self.graph, layers.target[theirs]
+        graph.first[nodes], graph.last[nodes] = edges.start + ends - degrees, edges.start + ends
+        graph.symbol[edges] = layers.letter[theirs] + left[below] * (self.letters if self.positional else 0)
+        graph.target[edges] = self._numbers[left[below], layers.state[below]]
+        self.fan = int(degrees.max(initial=self.fan))
+        self.roots[length] = int(self._numbers[length, 0])
 
 
 class OnTheFly(Walk):
-    """A node is a marking at a depth, and gets its edges when the search first comes to it."""
+    """A node gets its edges when the search first comes to it."""
 
-    def __init__(self, language: Language, length: int, positional: bool) -> None:
-        super().__init__(length, len(language.net.labels), positional)
-        self._steps, self._unfinished = language.steps, language.unfinished(length)
-        self._nodes = [(self._steps.initial, 0)]
-        self._numbers = {self._nodes[0]: 0}
-        self._edges = 0
-        self.graph = Graph(np.full(1, -1, np.int32), *(np.zeros(1, np.int32) for _ in range(4)))
-        self.fan = 1
+    def __init__(self, language: Language, positional: bool, unfinished: bool) -> None:
+        super().__init__(language, positional)
+        self._steps, self._unfinished = language.steps, unfinished
+        self._nodes: list[tuple[int, int]] = []
+        self._numbers: dict[tuple[int, int], int] = {}
 
     @property
-    def full(self) -> bool:
-        return len(self._nodes) * (250 + self._steps.packing.bytes) + 16 * self._edges > MOST_BYTES
+    def bytes(self) -> int:
+        return self.nodes * (250 + self._steps.packing.bytes) + 16 * self.edges
+
+    def root(self, length: int) -> int | None:
+        """None if there is plainly no candidate of this length."""
+        if not self._may_end(self._steps.initial, length):
+            return None
+        root = self._node(self._steps.initial, length)
+        self._make_room()
+        return root
 
     def expand(self, node: int) -> None:
-        marking, depth = self._nodes[node]
+        marking, left = self._nodes[node]
         moves = self._steps.moves(marking)
         self.complete &= moves.complete
-        offset = depth * self.letters if self.positional else 0
-        left = self.length - depth - 1
-        edges = [
-            (offset + letter, self._node(after, depth + 1))
-            for letter, after, _ in moves.steps
-            if self._may_end(after, left)
-        ]
-        start, self._edges = self._edges, self._edges + len(edges)
-        first, last, symbol, target, nogoods = self.graph
-        first, last, nogoods = (grown(a, len(self._nodes), fill) for a, fill in ((first, -1), (last, 0), (nogoods, 0)))
-        symbol, target = grown(symbol, self._edges), grown(target, self._edges)
-        first[node], last[node] = start, self._edges
-        if edges:
-            symbol[start : self._edges], target[start : self._edges] = zip(*edges, strict=True)
-        self.graph = Graph(first, last, symbol, target, nogoods)
-        self.fan = max(self.fan, len(edges))
+        offset = (left - 1) * self.letters if self.positional else 0
+        steps = [step for step in moves.steps if self._may_end(step[1], left - 1)]
+        targets = [self._node(after, left - 1) for _, after, _ in steps]
+        start, self.edges = self.edges, self.edges + len(steps)
+        self._make_room()
+        graph = self.graph
+        graph.first[node], graph.last[node] = start, self.edges
+        graph.symbol[start : self.edges] = [offset + letter for letter, _, _ in steps]
+        graph.target[start : self.edges] = targets
+        self.fan = max(self.fan, len(steps))
 
     def _may_end(self, marking: int, left: int) -> bool:
         if self._unfinished:
@@ -81,10 +124,11 @@ class OnTheFly(Walk):
         self.complete &= certain
         return firings is not None
 
-    def _node(self, marking: int, depth: int) -> int:
-        number = self._numbers.setdefault((marking, depth), len(self._nodes))
-        if number == len(self._nodes):
-            self._nodes.append((marking, depth))
+    def _node(self, marking: int, left: int) -> int:
+        number = self._numbers.setdefault((marking, left), self.nodes)
+        if number == self.nodes:
+            self._nodes.append((marking, left))
+            self.nodes += 1
         return number
 
 

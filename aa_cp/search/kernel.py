@@ -79,7 +79,7 @@ def fill_least(graph: Graph, cells: Cells, first_node: int, last_node: int, firs
     A real run cannot know the cell, so the outcome of this game is a lower bound on its matches.
     """
     least, advance = cells.least, cells.advance
-    for node in range(last_node - 1, first_node - 1, -1):
+    for node in range(first_node, last_node):
         row = node * cells.stride
         for edge in range(graph.first[node], graph.last[node]):
             below, step = graph.target[edge] * cells.stride, graph.symbol[edge] * cells.width

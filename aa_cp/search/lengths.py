@@ -8,8 +8,7 @@ from fractions import Fraction
 
 from aa_cp.language.firings import any_run
 from aa_cp.question import Settings
-from aa_cp.search.branch import SECONDS_PER_MARKING, BranchAndBound
-from aa_cp.search.compiler import Kernel
+from aa_cp.search.branch import SECONDS_PER_MARKING, Searcher
 from aa_cp.search.finder import Finder, Tally
 from aa_cp.search.lazy import LazyLoop
 from aa_cp.search.ledger import Ledger
@@ -36,7 +35,7 @@ class Lengths:
         """The one being worked on."""
         self.obstacles: dict[tuple[str, int], str] = {}
         """Why the search or the solver has given up on a length."""
-        self._kernel = Kernel(self.language.clock)
+        self.searcher = Searcher(self.language, ledger.traces, self.tally)
 
     def first_run(self) -> None:
         question, steps = self.ledger.question, self.language.steps
@@ -79,7 +78,7 @@ class Lengths:
     def finder(self, kind: str, length: int) -> Finder:
         self.length = length
         if kind == "search":
-            return BranchAndBound(self.language, self.ledger.traces, length, self._kernel, self.tally)
+            return self.searcher.at(length)
         return Solving(self.language, self.ledger.traces, length, self.ledger.question, self.settings, self.tally)
 
     def _worth_another_round(self, searching: bool) -> bool:
