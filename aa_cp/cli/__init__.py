@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from aa_cp.cli.compare import compare_command
 from aa_cp.cli.inspect import inspect_command
 from aa_cp.cli.questions import anti_align_command, diff_command, precision_command
 from aa_cp.cli.verify import verify_command
@@ -19,6 +20,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command("precision")(precision_command)
 app.command("anti-align")(anti_align_command)
 app.command("diff")(diff_command)
+app.command("compare")(compare_command)
 app.command("inspect")(inspect_command)
 app.command("verify")(verify_command)
 

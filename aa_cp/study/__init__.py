@@ -1,0 +1,1 @@
+"""Studies: a grid of questions and settings, each cell answered in a process of its own."""

@@ -1,0 +1,53 @@
+"""The script that a task's process runs. It needs only the standard library, so any environment can run it.
+
+Standard input brings the request and then stays open: its end means that the caller is gone.
+Standard output gets an empty line when start-up is over, and then the reply in JSON.
+"""
+
+import json
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+
+
+def main(entry: str, size: int) -> None:
+    request = sys.stdin.buffer.read(size)
+    watcher = _end_with_caller()
+    # Whatever a solver prints must not mix with the reply.
+    replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
+    os.dup2(2, 1)
+    module, function = entry.split(":")
+    answer = getattr(import_module(module), function)(pickle.loads(request), lambda: print(file=replies, flush=True))
+    print(json.dumps({"answer": answer, "peak": _peak_bytes()}), file=replies, flush=True)
+    if watcher:
+        watcher.kill()
+        watcher.wait()
+    os._exit(0)
+
+
+def _end_with_caller() -> subprocess.Popen[bytes] | None:
+    """A process watches where it can: a thread never gets its turn while a solver holds the interpreter's lock."""
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        return subprocess.Popen(["/bin/sh", "-c", "read line; kill -s KILL 0"])
+
+    def watch() -> None:
+        os.read(0, 1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+    return None
+
+
+def _peak_bytes() -> int:
+    """Linux knows a peak that falls between the caller's samples. `ru_maxrss` would count the caller's memory."""
+    with suppress(OSError), open("/proc/self/status", "rb") as status:
+        return next((int(line.split()[1]) * 1024 for line in status if line.startswith(b"VmHWM:")), 0)
+    return 0
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))
