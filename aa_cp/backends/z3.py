@@ -84,7 +84,7 @@ class Z3:
         return z3.Bool(name, self._context)
 
     def _lines(self, first: int, batch: Model, standard: bool) -> Iterator[str]:
-        """Write SMT-LIB; unless `standard`, with Z3's own cardinality constraint."""
+        """Write SMT-LIB; unless `standard`, with Z3's own constraints on Booleans."""
         for variable, upper in enumerate(batch.uppers, first):
             if upper == 1:
                 yield f"(declare-const v{variable} Bool)\n"
@@ -97,7 +97,11 @@ class Z3:
                 yield self._sum(Sum(dict.fromkeys(group, 1), 0, 1, TRUE))
             else:
                 yield f"(assert ((_ at-most 1) {_literals(group)}))\n"
-        yield from map(self._sum, batch.sums)
+        for constraint in batch.sums:
+            simple = constraint.low == constraint.high and constraint.when == TRUE and not standard
+            boolean = simple and all(self._model.uppers[variable - 1] == 1 for variable in constraint.terms)
+            small = sum(map(abs, constraint.terms.values())) < 2**30
+            yield _boolean_equation(constraint) if boolean and small else self._sum(constraint)
 
     def _sum(self, constraint: Sum) -> str:
         terms, low, high, when = constraint
@@ -109,6 +113,17 @@ class Z3:
         if self._model.uppers[variable - 1] == 1:
             return f"(ite v{variable} {_integer(factor)} 0)"
         return f"v{variable}" if factor == 1 else f"(* {_integer(factor)} v{variable})"
+
+
+def _boolean_equation(constraint: Sum) -> str:
+    """Z3 takes this form much faster than arithmetic. Its factors must be positive, so literals take their signs."""
+    terms = constraint.terms
+    total = constraint.low - sum(factor for factor in terms.values() if factor < 0)
+    factors = [abs(factor) for factor in terms.values()]
+    if not 0 <= total <= sum(factors):
+        return "(assert false)\n"
+    literals = _literals(variable if factor > 0 else -variable for variable, factor in terms.items())
+    return f"(assert ((_ pbeq {total} {' '.join(map(str, factors))}) {literals}))\n"
 
 
 def _literals(literals: Iterable[int]) -> str:

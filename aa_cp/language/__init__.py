@@ -4,7 +4,7 @@ import math
 
 from aa_cp.clock import Clock
 from aa_cp.language.automaton import Automaton, Layers, Word
-from aa_cp.language.bounds import TokenBounds, most_steps, token_bounds
+from aa_cp.language.bounds import TokenBounds, most_steps, steps_owed, token_bounds
 from aa_cp.language.steps import Firings, Steps
 from aa_cp.language.subsets import Subsets
 from aa_cp.net import Net
@@ -54,9 +54,11 @@ class Language:
             self._shorten(automaton.longest if any(automaton.accepting) or self.prefix is not None else -1)
 
     def bound_length(self) -> None:
-        """Look for a limit on the length in the net's structure, for want of an automaton."""
-        if self.prefix is None and (steps := most_steps(self.net, self.clock)) is not None:
-            self._shorten(steps)
+        """Look for limits on the length in the net's structure, for want of an automaton."""
+        if self.prefix is None:
+            self.steps.owe(steps_owed(self.net, self.clock))
+            if (steps := most_steps(self.net, self.clock)) is not None:
+                self._shorten(steps)
 
     def _shorten(self, longest: int) -> None:
         self.longest = longest if self.longest is None else min(self.longest, longest)

@@ -79,6 +79,19 @@ def most_steps(net: Net, clock: Clock) -> int | None:
     return max(bounds)
 
 
+def steps_owed(net: Net, clock: Clock) -> Weights:
+    """Weights such that a marking is at least its weighted sum of tokens away from a final one, in visible steps.
+
+    That is so if no silent transition lowers the sum, no visible one by more than 1, and final places weigh nothing.
+    """
+    final = {place for marking in net.finals for place, tokens in enumerate(marking) if tokens}
+    rows = [{place: -change for place, change in t.effect.items() if place not in final} for t in net.transitions]
+    gains = [0 if place in final else 1 + len(net.places) * tokens for place, tokens in enumerate(net.initial)]
+    visible = {number: 1 for number, t in enumerate(net.transitions) if t.label is not None}
+    weights = Programme(rows, [-gain for gain in gains], clock).solve({}, visible) or {}
+    return {place: weight for place, weight in weights.items() if place not in final}
+
+
 @dataclass(frozen=True)
 class TokenBounds:
     """What holds in every candidate of up to some length. A place or transition that is missing has no bound."""

@@ -8,7 +8,8 @@ the front. So each firing sequence has a reordering, with the same run and the s
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from aa_cp.clock import Clock
@@ -23,6 +24,7 @@ SILENT_MARKINGS = 2_000
 """The most markings that one step explores; silent transitions can make tokens without end."""
 
 CACHE_BYTES = 300_000_000
+_PARTS = 2**20
 
 
 class Moves(NamedTuple):
@@ -56,6 +58,7 @@ class Steps:
         self._index_visible_transitions()
         self._exit_steps = _exit_steps(net) if must_finish else [0.0] * len(net.places)
         self._traps = packing.flags(place for place, steps in enumerate(self._exit_steps) if steps == math.inf)
+        self._owed: dict[int, int] = {}
         self._moves: dict[int, Moves] = {}
         self._endings: dict[int, _Reached] = {}
         self._enablings: dict[tuple[int, int], _Reached] = {}
@@ -147,10 +150,17 @@ class Steps:
             self._endings[marking] = reached
         return next(iter(reached.changes.values()), None), reached.complete
 
+    def owe(self, weights: Mapping[int, Fraction]) -> None:
+        """Sharpen `fewest_steps` with the weights of `bounds.steps_owed`, which add up over concurrent tokens."""
+        self._owed = {place: math.floor(weight * _PARTS) for place, weight in weights.items()}
+
     def fewest_steps(self, marking: int) -> float:
         """A lower bound on the visible steps from a marking to a final one."""
-        places = self.packing.places(self.packing.marked(marking))
-        return max((self._exit_steps[place] for place in places), default=0)
+        slowest, owed = 0.0, 0
+        for place, tokens in self.packing.unpack(marking):
+            slowest = max(slowest, self._exit_steps[place])
+            owed += tokens * self._owed.get(place, 0)
+        return max(slowest, -(-owed // _PARTS))
 
     def remoteness(self, marking: int) -> float:
         """A guess, not a bound, at the steps from a marking to a final one."""

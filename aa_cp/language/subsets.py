@@ -1,5 +1,6 @@
 """The subset construction: from a net's steps to its minimal automaton, breadth first and within a budget."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -37,7 +38,9 @@ class Subsets:
     def grow(self, work: float) -> None:
         """Expand states until `work` is spent, in the units of `Steps.work`."""
         enough = self.steps.work + work
-        while not self.finished and self.steps.work < enough:
+        # An unbounded net with few markings at each depth would be followed to depths that no question needs.
+        deep_enough = math.inf if work == math.inf else 2 * (self._depths[-1] + 32 + len(self.steps.net.transitions))
+        while not self.finished and self.steps.work < enough and self._depths[-1] < deep_enough:
             self.steps.clock.check()
             room = len(self._markings) < MOST_MARKINGS and self._members < MOST_MEMBERS
             self.finished = not (room and self._expand()) or len(self._edges) == len(self._subsets)

@@ -13,8 +13,8 @@ from aa_cp.search.finder import Candidate, Refuted, Tally, Undecided
 from aa_cp.search.graphs import OnTheFly, Unrolled, Walk, grown
 from aa_cp.search.traces import Traces
 
-SECONDS_PER_WORK = 2.5e-9
-SECONDS_PER_MARKING = 5e-5
+SECONDS_PER_WORK = 6e-9
+SECONDS_PER_MARKING = 6e-5
 """What a unit of the compiled kernel's work, and one of `Steps.work`, count as."""
 
 LARGEST_POOL = 2**26
@@ -53,7 +53,7 @@ class Searcher:
             assert isinstance(walk, Unrolled)
             if length not in walk.roots and (layers := self.language.layers(length)):
                 walk.add(layers)
-                effort = len(layers.letter) * 10 * SECONDS_PER_WORK
+                effort = len(layers.letter) * 8 * SECONDS_PER_WORK
             if length in walk.roots:
                 return BranchAndBound(self, memory, length, walk.roots[length], effort)
         memory = self._memory(length, unrolled=False)
@@ -74,6 +74,8 @@ class Searcher:
 
 
 class BranchAndBound:
+    cheap_traces = True
+
     def __init__(self, searcher: Searcher, memory: Memory, length: int, root: int | None, effort: float) -> None:
         self._searcher, self._memory, self._length, self._root = searcher, memory, length, root
         self._walk, self._tables, self._runner = memory.walk, memory.tables, searcher.runner
@@ -88,7 +90,7 @@ class BranchAndBound:
                 self._tables.add(trace, self._searcher.traces.letters(trace))
                 if self._memory.load > 1:
                     return OUT_OF_MEMORY
-        self.effort += self._tables.look_ahead() * SECONDS_PER_WORK / 2
+        self.effort += self._tables.look_ahead() * SECONDS_PER_WORK / 3
         fresh, self._caps = [trace for trace, cap in caps.items() if self._caps.get(trace) != cap], caps
         for trace in fresh:
             if self._tables.unavoidable(self._root, trace) > caps[trace]:
@@ -172,11 +174,10 @@ class BranchAndBound:
         self.effort += (1 + steps.work - before) * SECONDS_PER_MARKING
         self._runner.plain_work += 20
         if walk.fan > stack.fan:
-            order = np.zeros((len(stack.node), 2 * walk.fan), np.int32)
-            order[:, : stack.fan] = stack.order.reshape(len(stack.node), stack.fan)
-            self._memory.stack = stack._replace(
-                fan=2 * walk.fan, order=order.ravel(), danger=np.zeros(2 * walk.fan, np.int64)
-            )
+            wider = ((0, 0), (0, 2 * walk.fan - stack.fan))
+            order, culprit = (np.pad(a.reshape(-1, stack.fan), wider).ravel() for a in (stack.order, stack.culprit))
+            danger = np.zeros(2 * walk.fan, np.int64)
+            self._memory.stack = stack._replace(fan=2 * walk.fan, order=order, culprit=culprit, danger=danger)
         return self._memory.load <= 1
 
 
@@ -196,6 +197,7 @@ def _new_stack(length: int, slots: int, fan: int, pool: kernel.Array, registers:
         children=rows(1),
         cursor=rows(1),
         order=rows(fan),
+        culprit=rows(fan),
         danger=np.zeros(fan, np.int64),
         blames=rows(1),
         blame_slots=rows(slots),

@@ -29,6 +29,8 @@ class Undecided(NamedTuple):
 class Finder(Protocol):
     effort: float
     """Spent so far: in about seconds, but counted so that it is the same in every run."""
+    cheap_traces: bool
+    """Whether it pays to try traces that mattered at other lengths."""
 
     def find(self, caps: Mapping[int, int], until: float) -> Candidate | Refuted | Undecided:
         """Find a candidate with no more matches than each trace's cap. Between calls, traces join and caps fall."""

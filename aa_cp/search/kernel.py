@@ -65,6 +65,8 @@ class Stack(NamedTuple):
     cursor: Array
     """The child being tried; negative before the children are ranked."""
     order: Array
+    culprit: Array
+    """Beside each doomed edge in `order`, the slot of a threat that dooms it."""
     danger: Array
     blames: Array
     blame_slots: Array
@@ -115,8 +117,9 @@ def search(graph: Graph, cells: Cells, stack: Stack, enough: int) -> int:
                 registers[DEPTH] = depth + 1
                 continue
         else:
-            if registers[POOL_END] + 2 + 2 * stack.blames[depth] > len(stack.pool):
+            if registers[POOL_END] + 2 + 2 * (stack.blames[depth] + stack.fan) > len(stack.pool):
                 return FULL
+            blame_doomed(graph, cells, stack, depth)
             record = store_nogood(graph, stack, depth)
             if depth == 0:
                 registers[CORE] = record
@@ -131,7 +134,7 @@ def search(graph: Graph, cells: Cells, stack: Stack, enough: int) -> int:
 
 
 def rank_children(graph: Graph, cells: Cells, stack: Stack, depth: int) -> None:
-    """Blame the steps after which a threat is sure to be carried out, and sort the others, the safest first."""
+    """Sort the steps, the safest first. Those after which a threat is sure to be carried out go last, as doomed."""
     least, advance, need = cells.least, cells.advance, cells.need
     threat_slots, threat_cells, order, dangers = stack.threat_slots, stack.threat_cells, stack.order, stack.danger
     node, here, threats = stack.node[depth], depth * stack.slots, stack.threats[depth]
@@ -139,6 +142,7 @@ def rank_children(graph: Graph, cells: Cells, stack: Stack, depth: int) -> None:
         stack.blame_cells[here + stack.blame_slots[at]] = 0
     stack.blames[depth] = 0
     children, start, work = 0, depth * stack.fan, 20
+    doomed = start + graph.last[node] - graph.first[node]
     for edge in range(graph.first[node], graph.last[node]):
         below, step = graph.target[edge] * cells.stride, graph.symbol[edge] * cells.width
         danger = 0
@@ -146,18 +150,13 @@ def rank_children(graph: Graph, cells: Cells, stack: Stack, depth: int) -> None:
             work += 1
             slot = threat_slots[at]
             cell = threat_cells[here + slot]
-            slack, after = need[slot] - least[below + cell], advance[step + cell]
-            if after and need[slot] - 1 - least[below + after] < slack:
-                slot, cell = slot - 1, after
-                slack = need[slot] - least[below + cell]
+            after = advance[step + cell]
+            slack = need[slot] - max(least[below + cell], least[below + after] + (after > 0))
             if slack <= 0:
-                while cell < cells.end[cell] and least[below + cell + 1] >= need[slot]:
-                    cell += 1
-                blame(cells, stack, depth, graph.symbol[edge], slot, cell)
-                danger = -1
+                doomed -= 1
+                order[doomed], stack.culprit[doomed], danger = edge, slot, -1
                 break
-            if slack < 12:
-                danger += 1 << (36 - 3 * slack)
+            danger += (1 << 36) >> (3 * min(slack, 13))
         if danger >= 0:
             at = children
             while at and dangers[at - 1] > danger:
@@ -168,6 +167,29 @@ def rank_children(graph: Graph, cells: Cells, stack: Stack, depth: int) -> None:
     stack.children[depth], stack.cursor[depth] = children, 0
     stack.registers[WORK] += work
     stack.registers[NODES] += 1
+
+
+def blame_doomed(graph: Graph, cells: Cells, stack: Stack, depth: int) -> None:
+    """Explain each doomed step, if possible by a threat that is blamed already: short nogoods apply more often."""
+    least, need, node, here = cells.least, cells.need, stack.node[depth], depth * stack.slots
+    for child in range(stack.children[depth], graph.last[node] - graph.first[node]):
+        edge = stack.order[depth * stack.fan + child]
+        below, step = graph.target[edge] * cells.stride, graph.symbol[edge] * cells.width
+        culprit = stack.culprit[depth * stack.fan + child]
+        for at in range(here, here + stack.blames[depth]):
+            slot = stack.blame_slots[at]
+            cell = stack.threat_cells[here + slot]
+            after = cells.advance[step + cell]
+            if need[slot] <= max(least[below + cell], least[below + after] + (after > 0)):
+                culprit = slot
+                break
+        stack.registers[WORK] += stack.blames[depth]
+        slot, cell = culprit, stack.threat_cells[here + culprit]
+        if need[slot] > least[below + cell]:
+            slot, cell = slot - 1, cells.advance[step + cell]
+        while cell < cells.end[cell] and least[below + cell + 1] >= need[slot]:
+            cell += 1
+        blame(cells, stack, depth, graph.symbol[edge], slot, cell)
 
 
 def take_step(graph: Graph, cells: Cells, stack: Stack, depth: int, edge: int) -> None:
@@ -238,7 +260,7 @@ def blame(cells: Cells, stack: Stack, depth: int, symbol: int, slot: int, cell: 
     earlier = cells.retreat[symbol * cells.width + cell]
     stayed = 0 < stack.threat_cells[here + slot] <= cell
     moved = 0 < stack.threat_cells[here + slot + 1] <= earlier
-    if not stayed or (moved and not stack.blame_cells[here + slot] and stack.blame_cells[here + slot + 1]):
+    if not stayed or (moved and not stack.blame_cells[here + slot]):
         slot, cell = slot + 1, earlier
     known = stack.blame_cells[here + slot]
     if not known:
@@ -248,4 +270,4 @@ def blame(cells: Cells, stack: Stack, depth: int, symbol: int, slot: int, cell: 
         stack.blame_cells[here + slot] = cell
 
 
-HELPERS = (rank_children, take_step, find_nogood, store_nogood, blame)
+HELPERS = (rank_children, blame_doomed, take_step, find_nogood, store_nogood, blame)

@@ -11,10 +11,12 @@ from aa_cp.question import Goal
 from aa_cp.search.finder import Candidate, Finder, Refuted, Tally, Undecided
 from aa_cp.search.ledger import Ledger
 
-NEW_TRACES = 4
+NEW_TRACES = 2
 """Added for each candidate."""
-CARRIED_TRACES = 16
-"""Taken on to the next length."""
+CARRIED_TRACES = 64
+"""Taken on from one attempt to the next."""
+CARRIED_TO_SOLVER = 12
+"""A trace costs a solver far more than it costs the search."""
 SECONDS_PER_REPLAYED_MARKING = 3e-5
 NO_REPLAY = "a candidate could be neither replayed nor ruled out, as silent transitions reach too many markings"
 
@@ -34,7 +36,14 @@ class LazyLoop:
         With a `floor`, only runs above it are looked for. Without `prove`, nothing but runs is recorded.
         """
         ledger, traces = self.ledger, self.ledger.traces
-        chosen = self.chosen.setdefault(length, list(self._carried))
+        carried = (
+            self._carried
+            if finder.cheap_traces
+            else []
+            if length in self.chosen
+            else self._carried[-CARRIED_TO_SOLVER:]
+        )
+        chosen = self.chosen[length] = list(dict.fromkeys([*self.chosen.get(length, ()), *carried]))
         doubt: Fraction | None = None
         while ledger.is_open(length):
             goal = ledger.goal if floor is None or floor < ledger.goal.value else Goal(floor, strict=True)

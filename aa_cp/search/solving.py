@@ -20,6 +20,8 @@ SECONDS_PER_CONSTRAINT = 3e-6
 
 
 class Solving:
+    cheap_traces = False
+
     def __init__(
         self, language: Language, traces: Traces, length: int, question: Question, settings: Settings, tally: Tally
     ) -> None:
