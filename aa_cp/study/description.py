@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -63,7 +63,8 @@ def _sources(table: dict[str, Any], shared: Mapping[str, Any], file: Path) -> li
     models, logs = ([_located(path, key, file) for path in several(table.get(key, []))] for key in ("model", "log"))
     if not logs or bool(models) == ("discover" in reading):
         raise InputError("give the key log, and either model or discover")
-    return [Source(model, log, reading) for log in logs for model in [*models] or [None]]
+    chosen: Sequence[str | None] = models
+    return [Source(model, log, reading) for log in logs for model in chosen or [None]]
 
 
 def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:

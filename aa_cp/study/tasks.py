@@ -45,6 +45,8 @@ class Outcome:
     message: str = ""
     wall_seconds: float | None = None
     peak_memory_mb: float | None = None
+    task_seconds: float | None = None
+    """The part of `wall_seconds` after start-up."""
 
 
 class Abandoned(Exception):
@@ -69,7 +71,8 @@ def run_task(task: Task, abandoned: Callable[[], bool]) -> Outcome:
             with suppress(OSError):  # It died at once, as its exit code will tell.
                 process.stdin.write(request)
                 process.stdin.flush()
-            end, peak = _watch(process, task, replies, abandoned)
+            end, peak, ready = _watch(process, task, replies, abandoned)
+            seconds = None if ready is None else round(time.monotonic() - ready, 3)
         finally:
             _end(process)
         wall, answer, message = time.monotonic() - started, None, ""
@@ -84,11 +87,14 @@ def run_task(task: Task, abandoned: Callable[[], bool]) -> Outcome:
         end, answer, message = "out of memory", None, f"it passed the cap of {task.megabytes:g} MB"
     elif end == "timeout":
         message = f"it was ended after {wall:.0f} s"
-    return Outcome(end, answer, message, round(wall, 3), round(peak / MEGABYTE, 1))
+    return Outcome(end, answer, message, round(wall, 3), round(peak / MEGABYTE, 1), seconds)
 
 
-def _watch(process: psutil.Popen, task: Task, replies: IO[bytes], abandoned: Callable[[], bool]) -> tuple[End, int]:
-    deadline, ready = time.monotonic() + START_UP_SECONDS, False
+def _watch(
+    process: psutil.Popen, task: Task, replies: IO[bytes], abandoned: Callable[[], bool]
+) -> tuple[End, int, float | None]:
+    """Return how the wait ended, the most bytes seen, and when start-up was over."""
+    deadline, ready = time.monotonic() + START_UP_SECONDS, None
     peak, samples, children = 0, 0, []
     while process.poll() is None:
         if abandoned():
@@ -99,13 +105,14 @@ def _watch(process: psutil.Popen, task: Task, replies: IO[bytes], abandoned: Cal
         samples += 1
         peak = max(peak, sum(map(_resident, [process, *children])))
         if 0 < task.megabytes < peak / MEGABYTE:
-            return "out of memory", peak
-        if not ready and os.fstat(replies.fileno()).st_size:
-            deadline, ready = time.monotonic() + task.seconds, True
+            return "out of memory", peak, ready
+        if ready is None and os.fstat(replies.fileno()).st_size:
+            ready = time.monotonic()
+            deadline = ready + task.seconds
         if task.seconds and time.monotonic() > deadline:
-            return "timeout", peak
+            return "timeout", peak, ready
         time.sleep(0.025)
-    return "finished", peak
+    return "finished", peak, ready
 
 
 def _resident(process: psutil.Process) -> int:
