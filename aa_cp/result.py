@@ -159,6 +159,11 @@ class Result:
 
         return plain_text(self)
 
+    def _repr_html_(self) -> str:
+        from aa_cp.report.notebook import result_html
+
+        return result_html(self)
+
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with the best answer so far."""

@@ -40,6 +40,11 @@ class Verification:
     def to_dict(self) -> dict[str, Any]:
         return {"format_version": FORMAT_VERSION, "holds": self.holds, **asdict(self), "scope": SCOPE}
 
+    def _repr_html_(self) -> str:
+        from aa_cp.report.notebook import facts_html
+
+        return facts_html(self.to_dict())
+
 
 def verify(
     answer: Result | Mapping[str, Any] | PathLike,

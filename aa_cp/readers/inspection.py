@@ -64,6 +64,11 @@ class Inspection:
         """The object that `aa-cp inspect --json` prints."""
         return {"format_version": FORMAT_VERSION, **_plain(asdict(self))}
 
+    def _repr_html_(self) -> str:
+        from aa_cp.report.notebook import facts_html
+
+        return facts_html(self.to_dict())
+
 
 def inspect(model: ModelSource | None, log: LogSource | None = None, **options: Unpack[ReadOptions]) -> Inspection:
     """Read a model, and a log if given, as every other verb does, and describe them. Raises `InputError`."""

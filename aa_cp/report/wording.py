@@ -108,6 +108,35 @@ def run_line(result: Result) -> str:
 
 def neighbour_line(result: Result, neighbour: Neighbour) -> str:
     """Whose trace it is, and how near."""
+    return f"{whose(result, neighbour)}, {counted(neighbour.edits, 'edit')} away"
+
+
+def whose(result: Result, neighbour: Neighbour) -> str:
     foreign = "a run of the second model" if result.question.command == "diff" else "an earlier deviation"
-    whose = counted(neighbour.cases, "case") if neighbour.cases else foreign
-    return f"{whose}, {counted(neighbour.edits, 'edit')} away"
+    return counted(neighbour.cases, "case") if neighbour.cases else foreign
+
+
+def certainty(result: Result) -> str:
+    """What the status means, for a reader who has not met it."""
+    if result.status == "infeasible":
+        return "Every possibility within the question has been ruled out."
+    if result.status == "unknown":
+        return "The search ended before it found a run. There may be one."
+    if result.question.at_least is not None:
+        shorter = "No shorter run is" if result.status == "optimal" else "A shorter run may be"
+        return f"{shorter} that far."
+    if result.status == "optimal":
+        return "The value is exact: no run within the question scores higher."
+    return "The run is real and its score is exact, but one that scores higher has not been ruled out."
+
+
+def value_name(result: Result) -> str:
+    """What a run is scored by."""
+    if result.question.objective == "edits":
+        return "edits"
+    return "discounted distance" if result.question.epsilon else "distance"
+
+
+def notes(result: Result) -> list[str]:
+    """The warnings of all deviations, each once."""
+    return list(dict.fromkeys(warning for each in result.top for warning in each.warnings))

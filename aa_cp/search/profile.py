@@ -55,4 +55,6 @@ def _value_at(length: int, ledger: Ledger, result: Result) -> LengthValue:
     if ledger.proven:
         return LengthValue(length, found, found)
     overall = result.value_bounds[1]
+    if result.question.at_least is None and result.value is not None and length in result.stats.closed_by:
+        overall = result.value
     return LengthValue(length, found, min(bound for bound in (ceiling, overall) if bound is not None))

@@ -1,0 +1,56 @@
+"""A run beside several traces, as the rows of one table."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from aa_cp.distance import Distance
+from aa_cp.log import Trace
+from aa_cp.text import counted
+
+MOST_EVENTS_IN_A_GAP = 4
+
+
+class Cell(NamedTuple):
+    kind: str
+    """One of "same", "missing" (only in the run), "extra" (only in the trace), "differs", "folded" and "blank"."""
+    text: str = ""
+    folded: Trace = ()
+
+
+class Row(NamedTuple):
+    number: int | None
+    """Of the run's step; None for a row of events between two steps."""
+    step: str
+    cells: Sequence[Cell]
+
+
+def side_by_side(run: Trace, traces: Sequence[Trace], metric: Distance) -> list[Row]:
+    beside: list[list[Cell]] = [[] for _ in run]
+    gaps: list[dict[int, list[Cell]]] = []
+    for trace in traces:
+        done = 0
+        gaps.append(defaultdict(list))
+        for step, event in metric.align(run, trace):
+            if step is None:
+                gaps[-1][done].append(Cell("extra", event or ""))
+            else:
+                kind = "same" if step == event else "missing" if event is None else "differs"
+                beside[done].append(Cell(kind, event or ""))
+                done += 1
+    rows = []
+    for done in range(len(run) + 1):
+        between = zip_longest(*(_folded(gap[done]) for gap in gaps), fillvalue=Cell("blank"))
+        rows += [Row(None, "", cells) for cells in between]
+        if done < len(run):
+            rows.append(Row(done + 1, run[done], beside[done]))
+    return rows
+
+
+def _folded(cells: list[Cell]) -> list[Cell]:
+    if len(cells) <= MOST_EVENTS_IN_A_GAP:
+        return cells
+    shown = MOST_EVENTS_IN_A_GAP - 1
+    rest = tuple(cell.text for cell in cells[shown:])
+    return [*cells[:shown], Cell("folded", counted(len(rest), "more event"), rest)]

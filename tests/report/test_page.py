@@ -1,0 +1,98 @@
+import pytest
+from lxml import html
+
+import aa_cp
+from aa_cp.report import drawing, layout, wording
+from aa_cp.report.page import to_html
+from tests.nets import log, net
+from tests.report.samples import BANKING, CHOICES, KINDS, LOOP, chain
+
+
+def texts(page, path):
+    return [" ".join(element.text_content().split()) for element in page.xpath(path)]
+
+
+def page_of(result):
+    return html.fromstring(to_html(result))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_result_has_a_page_and_a_notebook_cell(kind):
+    make, phrase = KINDS[kind]
+    result = make()
+    page, cell = page_of(result), html.fromstring(result._repr_html_())
+    assert texts(page, "//h1") == [wording.headline(result)]
+    assert phrase in texts(page, "//body")[0]
+    assert wording.headline(result) in cell.text_content()
+    assert not cell.xpath("//script | //style")
+    assert len(page.xpath("//figure")) == len(result.top)
+    assert texts(page, "//td[@class='step'][text()]") == [step for each in result.top for step in each.run or ()]
+
+
+def test_the_command_writes_the_banking_report(command, tmp_path):
+    code, _, _ = command("precision", *BANKING, "--report", tmp_path / "report.html")
+    page = html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert code == 0
+    assert texts(page, "//text[@class='badge']") == ["1", "2", "3–14", "15", "16", "17"]
+    assert texts(page, "//ul[@class='new-repeats']//small") == ["12 times; at most 1 in a case"]
+    assert texts(page, "//table[@class='comparison']//th")[2].startswith("1 case11 edits away")
+    assert texts(page, "//g[rect[@class='own']]/title") == ["17 steps: 0.2087 (proven)"]
+    assert not page.xpath("//p[@class='note']")
+    assert all(link.startswith("#") for link in page.xpath("//@href | //@src"))
+
+
+def test_only_the_transition_that_fired_is_marked_among_those_of_one_label():
+    model = net("a: i > p", "a: i > q", "b: p > o", "c: q > o")
+    page = page_of(aa_cp.precision(model, log("ab")))
+    assert texts(page, "//g[rect[@class='visible fired']]/title") == ["a (t1)", "c (t3)"]
+
+
+def test_weights_and_tokens_are_written():
+    page = page_of(aa_cp.precision(net("a: i i i > o o", initial="i i i", final="o o"), log("a")))
+    assert sorted(texts(page, "//g[@id='net']/text[@class='weight']")) == ["2", "3"]
+    assert texts(page, "//g[@id='net']/g[circle]/text") == ["3"]
+
+
+def test_control_characters_are_spelt_out():
+    page = page_of(aa_cp.precision(chain(["a\x00\u202eb"]), log("c")))
+    assert texts(page, "//td[@class='step'][text()]") == ["a\\x00\\u202eb"]
+
+
+def test_a_layout_that_takes_too_long_gives_way_to_columns(monkeypatch):
+    monkeypatch.setattr(layout, "_DOT", "import threading; threading.Event().wait()")
+    monkeypatch.setattr(layout, "SECONDS", 0.05)
+    page = page_of(aa_cp.precision(LOOP, log("abc")))
+    assert "set in columns" in texts(page, "//p[@class='note']")[0]
+    assert len(set(page.xpath("//g[@id='net']/g/@transform"))) == 6
+
+
+@pytest.mark.parametrize(("most", "part"), [(3, "the part that the run fires"), (1, "the beginning of the run")])
+def test_of_a_huge_net_only_the_run_is_drawn(monkeypatch, most, part):
+    monkeypatch.setattr(drawing, "MOST_TRANSITIONS", most)
+    page = page_of(aa_cp.precision(CHOICES, log("ab", "ac", "d")))
+    assert part in texts(page, "//p[@class='note']")[0]
+    assert texts(page, "//g[@id='net']/g[rect]/text") == ["a", "d"][:most]
+
+
+def test_a_way_back_is_drawn_inside_its_loop_and_still_points_back():
+    drawn = drawing.Drawing(net("a: i > p", "b: p > q", "c: q > p", "d: q > o"), [])
+    x = {node.name: node.x for node in drawn.nodes}
+    assert x["p"] < x["t2"] < x["q"]
+    for arrow in drawn.arrows:
+        tail, head = (drawn.nodes[end] for end in arrow.ends)
+        tip = float(arrow.path.split()[-1].split(",")[0])
+        assert abs(tip - head.x) < abs(tip - tail.x)
+
+
+def test_a_long_run_is_cut_short_in_a_notebook():
+    cell = html.fromstring(aa_cp.anti_align(LOOP, log("ac"), max_length=50)._repr_html_())
+    assert len(cell.xpath("//tr[td]")) == 40
+    assert "10 more rows" in cell.text_content()
+
+
+def test_inspections_and_verifications_show_as_tables():
+    model, traces = chain(["<b>a</b>"]), [["<b>a</b>"]]
+    inspection = html.fromstring(aa_cp.inspect(model, traces)._repr_html_())
+    verification = html.fromstring(aa_cp.verify(aa_cp.precision(model, traces), model, traces)._repr_html_())
+    assert texts(inspection, "//tr[th='model: activities']/td") == ["'<b>a</b>'"]
+    assert texts(verification, "//tr[th='holds']/td") == ["yes"]
