@@ -1,0 +1,163 @@
+"""Print the paper's examples and tables beside the values computed here, as Markdown.
+
+The paper is Chatain, Boltenhagen and Carmona, "Anti-Alignments: Measuring the Precision of Process Models and Event
+Logs". docs/paper.md explains the columns.
+"""
+
+import argparse
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import aa_cp
+from aa_cp.clock import Clock
+from aa_cp.distance import DISTANCES
+from aa_cp.language.firings import replay
+from aa_cp.language.steps import Steps
+from aa_cp.readers import read_model
+
+MODELS = Path(__file__).resolve().parent.parent / "models"
+CASES = {"ABDEI": 1207, "ACDGHFI": 145, "ACGDHFI": 56, "ACHDFI": 23, "ACDHFI": 28}
+"""The traces of rozinat.csv with their original case counts, on which pm4py's measures depend and ours do not."""
+FIRINGS = 11
+METRICS = ("hamming", "levenshtein")
+
+
+class Model(NamedTuple):
+    title: str
+    file: str
+    printed: tuple[str, str]
+    """The paper's precision for each of `METRICS`."""
+    witnesses: tuple[str, str]
+    """The paper's anti-alignments without their silent steps."""
+    steps: int = FIRINGS
+    """Fewer where every run begins and ends with a silent firing."""
+
+    @property
+    def path(self) -> Path:
+        return MODELS / f"rozinat.{self.file}.pnml"
+
+
+TEN_MODELS = [
+    Model("Generating model", "generating", ("0.818", "0.955"), ("ACGHDFI", "ACGHDFI")),
+    Model("Single trace", "single_trace", ("1.000", "1.000"), ("ABDEI", "ABDEI")),
+    Model("Flower model", "flower", ("0.181", "0.364"), ("DICCECFDI", "GGGGGGGGG"), 9),
+    Model("Separate traces", "separate_traces", ("1.000", "1.000"), ("ACGDHFI", "ACDHFI")),
+    Model("G, H in parallel", "gh_parallel", ("0.818", "0.955"), ("ACDHGFI", "ACDFI")),
+    Model("G, H as self-loops", "gh_selfloops", ("0.272", "0.727"), ("ACHHDGGGGFI", "ACGGGGGDGFI")),
+    Model("D as self-loop", "d_selfloop", ("0.272", "0.727"), ("ACDDDDGHDFI", "ABDDDDDDDEI")),
+    Model("All parallel", "all_parallel", ("0.181", "0.500"), ("FBIEGADCH", "IEDBCFAHG"), 9),
+    Model("C, F equal loop", "cf_equal_loop", ("0.818", "0.910"), ("ACBDEI", "ACBDEFI")),
+    Model("Round-robin", "round_robin_full_laps", ("0.181", "0.636"), ("IABCDEFGH", "EFGHIABCD"), 9),
+]
+
+EXAMPLES = [
+    ("banking", "banking", "levenshtein", "0.05", "1"),
+    ("banking_loop", "banking", "levenshtein", "0.05", "well below 1"),
+    ("figure2", "figure2", "levenshtein", "0", "0.77 (1 − 3/13)"),
+    ("figure2", "figure2", "hamming", "0", "a run at 3/7"),
+    ("loop", "loop", "levenshtein", "0.05", "0.589"),
+    ("loop", "loop", "levenshtein", "0.02", "0.533"),
+]
+
+
+def proven(result: aa_cp.Result) -> aa_cp.Result:
+    if result.status != "optimal":
+        raise SystemExit(f"An answer was not proven:\n{result}")
+    return result
+
+
+def weighted_log() -> list[list[str]]:
+    return [list(trace) for trace, cases in CASES.items() for _ in range(cases)]
+
+
+@cache
+def farthest(model: Model, metric: str) -> aa_cp.Result:
+    log = weighted_log()
+    return proven(aa_cp.anti_align(model.path, log, distance=metric, objective="edits", max_length=model.steps))
+
+
+def table_value(edits: int | None, metric: str, firings: int = FIRINGS) -> Fraction:
+    """What the paper's table holds: edits over the span of two words of the greatest length."""
+    assert edits is not None
+    return 1 - Fraction(edits, DISTANCES[metric].span(firings, firings))
+
+
+def three_digits(value: Fraction | float | None) -> str:
+    assert value is not None
+    return f"{float(value):.3f}"
+
+
+def example_rows() -> Iterator[list[str]]:
+    yield ["Net", "Distance", "ε", "Paper", "Ours", "Steps of our run", "Its distance"]
+    for net, log, metric, epsilon, printed in EXAMPLES:
+        result = proven(
+            aa_cp.precision(MODELS / f"{net}.pnml", MODELS / f"{log}.csv", distance=metric, epsilon=epsilon)
+        )
+        ours = [three_digits(result.precision), str(len(result.run or ())), str(result.distance)]
+        yield [net, metric.capitalize(), epsilon, printed, *ours]
+
+
+def precision_rows() -> Iterator[list[str]]:
+    yield ["Model", "H paper", "H ours", "L paper", "L ours", "Agree", "H defined", "L defined", "Tokens", "Alignments"]
+    for model in TEN_MODELS:
+        row, agree = [model.title], True
+        for metric, printed in zip(METRICS, model.printed, strict=True):
+            ours = table_value(farthest(model, metric).edits, metric)
+            agree &= abs(ours - Fraction(printed)) < Fraction(1, 1000)
+            row += [printed, three_digits(ours)]
+        defined = [proven(aa_cp.precision(model.path, weighted_log(), distance=metric)).precision for metric in METRICS]
+        yield [*row, "yes" if agree else "no", *map(three_digits, [*defined, *by_pm4py(model)])]
+
+
+def by_pm4py(model: Model) -> tuple[float, float]:
+    """Token-based and alignment-based precision."""
+    os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
+    import pm4py
+    from pm4py.objects.log.obj import Event, EventLog, Trace
+
+    log = EventLog([Trace([Event({"concept:name": activity}) for activity in trace]) for trace in weighted_log()])
+    with warnings.catch_warnings(action="ignore"):
+        net = pm4py.read_pnml(str(model.path))
+        return pm4py.precision_token_based_replay(log, *net), pm4py.precision_alignments(log, *net)
+
+
+def witness_rows() -> Iterator[list[str]]:
+    yield ["Model", "Distance", "Paper's run", "Edits", "Our run", "Edits"]
+    for model in TEN_MODELS:
+        net = read_model(model.path).net
+        steps = Steps(net, Clock(), must_finish=True)
+        for metric, witness in zip(METRICS, model.witnesses, strict=True):
+            is_run = replay(steps, tuple(net.letters[label] for label in witness), False).firings is not None
+            edits = min(DISTANCES[metric].edits(witness, trace) for trace in CASES)
+            theirs, ours = [witness if is_run else f"{witness} (not a run)", str(edits)], farthest(model, metric)
+            yield [model.title, metric.capitalize(), *theirs, "".join(ours.run or ()), str(ours.edits)]
+
+
+def doubled_length() -> str:
+    model = next(model for model in TEN_MODELS if model.file == "gh_selfloops")
+    edits = farthest(model._replace(steps=2 * FIRINGS), "levenshtein").edits
+    ours = three_digits(table_value(edits, "levenshtein", 2 * FIRINGS))
+    return f"{model.title}, Levenshtein, {2 * FIRINGS} firings: paper 0.613, ours {ours} ({edits} edits)."
+
+
+def markdown(rows: Iterable[Sequence[str]]) -> str:
+    header, *body = rows
+    widths = [max(map(len, column)) for column in zip(header, *body, strict=True)]
+    lines = [header, ["-" * width for width in widths], *body]
+    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in lines)
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    print("## The examples", markdown(example_rows()), sep="\n\n", end="\n\n")
+    print("## Precision of the ten models", markdown(precision_rows()), doubled_length(), sep="\n\n", end="\n\n")
+    print("## Their anti-alignments", markdown(witness_rows()), sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()
