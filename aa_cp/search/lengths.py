@@ -44,9 +44,9 @@ class Lengths:
             self.ledger.offer(firings)
 
     def run(self, done: Callable[[], bool] = lambda: False) -> None:
-        """Go on until nothing is left that could be proven. `done` is asked after each round."""
+        """Go on until nothing is left that could be proven. `done` is asked before each round."""
         searching = self.settings.presolve or self.settings.backend == "search"
-        if not searching:
+        if not searching and not done():
             self.warm_start()
         effort, reach = FIRST_EFFORT if searching else FIRST_EFFORT_WITHOUT_PRESOLVE, 1
         while not done() and self._worth_another_round(searching):

@@ -1,0 +1,93 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import aa_cp
+from tests.nets import MODELS
+
+SAVED = Path(__file__).parent / "saved"
+FILES = MODELS / "loop.pnml", MODELS / "loop.csv"
+
+
+def saved(name="precision_v1"):
+    return json.loads((SAVED / f"{name}.json").read_text())
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.stem)
+def test_answers_of_every_released_format_still_hold(command, path):
+    code, output, _ = command("verify", path, *FILES)
+    assert code == 0
+    assert "The answer holds" in output
+    assert "does not check that no run is better" in output
+    assert "fingerprint" not in output
+
+
+def test_no_released_key_is_gone():
+    assert saved().keys() <= aa_cp.precision(*FILES).to_dict().keys()
+    assert saved("anti_align_v1").keys() <= aa_cp.anti_align(*FILES, max_length=3).to_dict().keys()
+
+
+@pytest.mark.parametrize(
+    ("key", "forged"),
+    [
+        ("precision", 0.5),
+        ("precision", None),
+        ("precision_bounds", [0.5, 0.5886487626040591]),
+        ("precision_bounds", [0.5886487626040591, 0.6]),
+        ("distance", 0.6),
+        ("exact_distance", "2/3"),
+        ("edits", 1),
+        ("run", ["a", "b", "c", "e"]),
+        ("run", None),
+        ("firing_sequence", ["t0"]),
+        ("firing_sequence", ["t4"]),
+        ("firing_sequence", ["no such transition"]),
+        ("closest_trace", ["a", "c", "b", "e"]),
+        ("status", "infeasible"),
+        ("loop", {"first": [0, 1], "second": [1, 1]}),
+        ("question", {"command": "precision", "epsilon": 0.02}),
+        ("question", {"command": "precision", "epsilon": 0.05, "min_length": 5}),
+    ],
+)
+def test_a_forged_answer_is_false(command, tmp_path, key, forged):
+    (tmp_path / "answer.json").write_text(json.dumps(saved() | {key: forged}))
+    code, output, _ = command("verify", tmp_path / "answer.json", *FILES)
+    assert code == 1
+    assert output.startswith("The answer is false")
+
+
+def test_a_forged_further_deviation_is_false():
+    answer = saved("anti_align_v1")
+    answer["top"][1] = answer["top"][0]
+    assert any(problem.startswith("deviation 2") for problem in aa_cp.verify(answer, *FILES).problems)
+
+
+def test_another_log_is_noticed_and_scored():
+    checked = aa_cp.verify(saved(), FILES[0], [list("acbe")])
+    assert not checked
+    assert "log is not the one" in checked.warnings[0]
+
+
+def test_the_inputs_are_read_as_they_were_for_the_answer():
+    assert aa_cp.verify(aa_cp.precision(*FILES, silent=["e"]), *FILES) == aa_cp.verify(saved(), *FILES)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "not JSON"),
+        ("[]", "no format_version"),
+        ('{"format_version": 99}', "upgrade"),
+        ('{"format_version": 1}', "lacks the key"),
+        (json.dumps(saved() | {"run": "acbe"}), "not a list"),
+        (json.dumps(saved() | {"question": {"command": "precision", "epsilon": -1}}), "--epsilon"),
+    ],
+    ids=range(6),
+)
+def test_what_is_no_answer_gets_one_line(command, tmp_path, text, message):
+    (tmp_path / "answer.json").write_text(text)
+    code, output, errors = command("verify", tmp_path / "answer.json", *FILES)
+    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert "answer.json" in errors
+    assert message in errors
