@@ -41,9 +41,9 @@ class Verification:
         return {"format_version": FORMAT_VERSION, "holds": self.holds, **asdict(self), "scope": SCOPE}
 
     def _repr_html_(self) -> str:
-        from aa_cp.report.notebook import facts_html
+        from aa_cp.report.markup import render
 
-        return facts_html(self.to_dict())
+        return render("verification.html", checked=self, scope=SCOPE)
 
 
 def verify(

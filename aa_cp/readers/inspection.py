@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from html import escape
 from typing import Any, Unpack
 
 from aa_cp.net import Net
 from aa_cp.readers import Inputs, LogSource, ModelSource, ReadOptions, read_inputs, read_model
 from aa_cp.readers.logs.matching import near_misses
+from aa_cp.text import listing, printable
 
 FORMAT_VERSION = 1
 
@@ -65,9 +67,14 @@ class Inspection:
         return {"format_version": FORMAT_VERSION, **_plain(asdict(self))}
 
     def _repr_html_(self) -> str:
-        from aa_cp.report.notebook import facts_html
-
-        return facts_html(self.to_dict())
+        parts = {"model": self.model, "log": self.log, "activities": self.matching}
+        facts = [(f"{name}: {key}", v) for name, part in parts.items() if part for key, v in asdict(part).items()]
+        rows = (
+            f'<tr><th style="text-align:left;white-space:nowrap">{key.replace("_", " ")}</th>'
+            f'<td style="text-align:left">{escape(printable(_spelt(value)))}</td></tr>'
+            for key, value in [*facts, *(("warning", warning) for warning in self.warnings)]
+        )
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 
 def inspect(model: ModelSource | None, log: LogSource | None = None, **options: Unpack[ReadOptions]) -> Inspection:
@@ -126,3 +133,12 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     return [*map(_plain, value)] if isinstance(value, tuple) else value
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key} = {item}" for key, item in value.items()) or "none"
+    if isinstance(value, tuple):
+        names = all(isinstance(item, str) for item in value)
+        return (listing(value, most=30) if names else " | ".join(map(_spelt, value))) or "none"
+    return f"{value:,}" if isinstance(value, int) else str(value)

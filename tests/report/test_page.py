@@ -90,9 +90,11 @@ def test_a_long_run_is_cut_short_in_a_notebook():
     assert "10 more rows" in cell.text_content()
 
 
-def test_inspections_and_verifications_show_as_tables():
+def test_inspections_and_verifications_show_in_a_notebook():
     model, traces = chain(["<b>a</b>"]), [["<b>a</b>"]]
     inspection = html.fromstring(aa_cp.inspect(model, traces)._repr_html_())
     verification = html.fromstring(aa_cp.verify(aa_cp.precision(model, traces), model, traces)._repr_html_())
     assert texts(inspection, "//tr[th='model: activities']/td") == ["'<b>a</b>'"]
-    assert texts(verification, "//tr[th='holds']/td") == ["yes"]
+    assert texts(verification, "//b") == ["The answer holds:"]
+    false = aa_cp.verify(aa_cp.precision(model, traces), chain(["other"]), traces)
+    assert texts(html.fromstring(false._repr_html_()), "//li") == list(false.problems) != []
