@@ -100,8 +100,9 @@ def run_line(result: Result) -> str:
     if not result.distance:
         everything = ", like every other run within the question" if result.status == "optimal" else ""
         return f"{run} is in {reference}{everything if result.question.at_least is None else ''}."
-    line = f"{run} is at distance {decimal(result.distance)} ({result.distance}) from {reference}"
-    if result.question.epsilon and result.value is not None:
+    distance = "1" if result.distance == 1 else f"{decimal(result.distance)} ({result.distance})"
+    line = f"{run} is at distance {distance} from {reference}"
+    if result.question.epsilon and result.run and result.value is not None:
         line += f", or {decimal(result.value)} after the discount"
     return line + "."
 
