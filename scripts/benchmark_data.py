@@ -30,8 +30,8 @@ def load_pairs(data: Path, patterns: list[str], cache: Path) -> list[Pair]:
 
 
 def _cached_log(model: Path, log: Path, cache: Path) -> Log:
-    """Keep the variants under the hash of the file. The first model to be read with a log decides how it is read."""
-    saved = cache / f"{hashlib.sha256(log.read_bytes()).hexdigest()}.json"
+    """Keep the variants under the hash of both files: the labels of a model can change how a log is read."""
+    saved = cache / f"{hashlib.sha256(model.read_bytes() + log.read_bytes()).hexdigest()}.json"
     if not saved.exists():
         cache.mkdir(parents=True, exist_ok=True)
         draft = saved.with_suffix(".part")

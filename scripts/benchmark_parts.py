@@ -92,11 +92,7 @@ def paper_table(bench: Bench, options: Namespace) -> Iterator[str]:
     ]
     settings = Settings(time_limit=options.paper_cap)
     ours = bench.ours("paper", [Cell(pair, question, settings) for pair, question, _ in cases])
-    parameters = {
-        "levenshtein": {"distance": "edit", "size": PREFIX, "max_d": 2 * PREFIX},
-        "hamming": {"distance": "hamming", "size": PREFIX, "max_d": PREFIX},
-    }
-    asked = [(pair, question, parameters[question.distance]) for pair, question, _ in cases]
+    asked = [(pair, question, _da4py_parameters(question, size)) for pair, question, size in cases]
     theirs = bench.peer("da4py", asked, options.paper_cap, options.da4py_memory)
     body = []
     medians: dict[tuple[str, str], list[tuple[float, bool]]] = {}
@@ -124,6 +120,13 @@ def paper_table(bench: Bench, options: Namespace) -> Iterator[str]:
     yield _table(["distance", "traces", "cases", "da4py capped", "median ratio"], summary)
     heads = ["our s", "da4py s", "ratio", "our MB", "da4py MB", "our precision", "da4py's precision"]
     yield _table(["pair", "distance", "traces", *heads], body)
+
+
+def _da4py_parameters(question: Question, traces: int) -> dict[str, object]:
+    """As in the paper, da4py counts no more than 10 edits from 100 traces on. No Hamming distance is above 10."""
+    if question.distance == "hamming":
+        return {"distance": "hamming", "size": PREFIX, "max_d": PREFIX}
+    return {"distance": "edit", "size": PREFIX, "max_d": 2 * PREFIX if traces < 100 else PREFIX}
 
 
 def _median(ratios: Sequence[tuple[float, bool]]) -> str:

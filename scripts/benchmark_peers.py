@@ -6,6 +6,8 @@ A request holds the net and the traces as plain data. An answer holds the second
 import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 Request = dict[str, Any]
@@ -59,17 +61,13 @@ def da4py_prefix(request: Request, ready: Callable[[], None]) -> dict[str, Any]:
 
 def _import_da4py() -> Any:
     """da4py was written for pm4py 1, where nets lived in another module and a transition printed as its label."""
-    from types import ModuleType
-
     import pm4py.objects
     from pm4py.objects.petri_net import obj
 
     pm4py.objects.petri = sys.modules["pm4py.objects.petri"] = ModuleType("pm4py.objects.petri")
     sys.modules["pm4py.objects.petri.petrinet"] = obj
     obj.PetriNet.Transition.__str__ = lambda self: f"silent {self.name}" if self.label is None else self.label
-    from da4py.main.conformanceChecking import conformanceArtefacts
-
-    return conformanceArtefacts
+    return import_module("da4py.main.conformanceChecking.conformanceArtefacts")
 
 
 def _da4py_firings(artefacts: Any, solver: Any) -> list[str]:

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -61,7 +62,7 @@ def _option(name: str, kind: Any, metavar: str | None, text: str, panel: str) ->
 def compare_command(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="MODEL... LOG...", help="Each log goes with the models before it. Or one STUDY.toml."),
+        typer.Argument(metavar="FILE", help="Models and then their log, any number of times; or one STUDY.toml."),
     ],
     *,
     axes: dict[str, list[str]],
@@ -71,6 +72,9 @@ def compare_command(
     """Run a grid of models, logs, backends and settings. Exit 1 if two answers contradict each other."""
     if "save_model" in reading:
         raise InputError("--save-model is for one model at a time; use it with aa-cp inspect")
+    if "scheduler" in options:
+        # Dask would print tracebacks for a lost connection, which is reported in one line.
+        logging.getLogger("distributed.client").disabled = True
     as_json = options.pop("json", False)
     if options.pop("no_presolve", False):
         axes["presolve"] = [*axes.get("presolve", []), "off"]

@@ -4,6 +4,7 @@ Standard input brings the request and then stays open: its end means that the ca
 Standard output gets an empty line when start-up is over, and then the reply in JSON.
 """
 
+import gc
 import json
 import os
 import pickle
@@ -20,8 +21,14 @@ def main(entry: str, size: int) -> None:
     # Whatever a solver prints must not mix with the reply.
     replies = os.fdopen(os.dup(1), "w", encoding="utf-8")
     os.dup2(2, 1)
+
+    def ready() -> None:
+        # Else the first full collection walks all that was imported, and adds a tenth of a second to the task.
+        gc.freeze()
+        print(file=replies, flush=True)
+
     module, function = entry.split(":")
-    answer = getattr(import_module(module), function)(pickle.loads(request), lambda: print(file=replies, flush=True))
+    answer = getattr(import_module(module), function)(pickle.loads(request), ready)
     print(json.dumps({"answer": answer, "peak": _peak_bytes()}), file=replies, flush=True)
     if watcher:
         watcher.kill()
