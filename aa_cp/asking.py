@@ -104,7 +104,7 @@ def _run_jobs(
         clock.on_tick = lambda: watch(jobs[-1].progress())
     while True:
         known = jobs[-1].lengths.language if jobs and jobs[-1].lengths else None
-        jobs.append(job := Job(subject, question, settings, clock))
+        jobs.append(job := Job(subject, question, settings, clock, started=clock.seconds if jobs else 0))
         job.run(known)
         best = job.lengths.ledger.best if job.lengths else None
         if len(jobs) == top or job.stopped or not best or not best.value:

@@ -1,9 +1,5 @@
 """The command `aa-cp`."""
 
-import io
-import os
-import sys
-import threading
 from importlib.metadata import version
 from typing import Annotated
 
@@ -50,16 +46,3 @@ def run(arguments: list[str] | None = None) -> int:
     except SystemExit as end:
         return int(end.code or 0)
     return 0
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    code = run()
-    if any(thread.name.startswith("aa-cp") for thread in threading.enumerate()):
-        # An import or a compilation that outlasted the time limit must not hold up the exit.
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(code)
-    sys.exit(code)

@@ -29,6 +29,11 @@ class Language:
         return self._subsets is not None
 
     @property
+    def shortest(self) -> float:
+        """No candidate is shorter."""
+        return self.steps.fewest_steps(self.steps.initial)
+
+    @property
     def has_automaton(self) -> bool:
         """Whether the automaton holds every candidate."""
         return self.automaton.covers(self.longest)

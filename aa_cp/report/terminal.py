@@ -26,8 +26,7 @@ def lines(result: Result) -> Iterator[Text]:
         if each.run is not None:
             yield Text(printable(wording.run_line(each)))
             yield from _side_by_side(each)
-    notes = dict.fromkeys(warning for each in result.top for warning in each.warnings)
-    if notes:
+    if notes := wording.notes(result):
         yield Text()
         yield from (Text(f"Note: {printable(note)}", style="yellow") for note in notes)
 

@@ -90,7 +90,10 @@ def run_line(result: Result) -> str:
     """What the run shows. There must be one."""
     assert result.run is not None
     assert result.distance is not None
+    log = result.subject.reference
+    extended = isinstance(log, Log) and 0 in log.variants.values()
     reference = "the second model" if result.question.command == "diff" else "the log"
+    reference += " and the deviations before it" if extended else ""
     run = f"This run of {counted(len(result.run), 'step')}" if result.run else "The empty run"
     if result.loop:
         return (

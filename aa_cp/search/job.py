@@ -46,11 +46,11 @@ def traces_of(subject: Subject, question: Question, clock: Clock) -> Traces:
 
 
 class Job:
-    def __init__(self, subject: Subject, question: Question, settings: Settings, clock: Clock) -> None:
+    def __init__(self, subject: Subject, question: Question, settings: Settings, clock: Clock, started: float) -> None:
         self.subject, self.question, self.settings, self.clock = subject, question, settings, clock
         self.lengths: Lengths | None = None
         self.stopped: Literal["time limit", "interrupt"] | None = None
-        self._started = clock.seconds
+        self._started = self._ended = started
         self._looped: tuple[Firings, tuple[int, int, int, int]] | None = None
         self._narrowed = False
 
@@ -65,6 +65,7 @@ class Job:
             lengths.run(done=lambda: self._take_stock(lengths.ledger))
         except Stopped:
             self.stopped = "interrupt" if self.clock.interrupted else "time limit"
+        self._ended = self.clock.seconds
 
     def _study_language(self, ledger: Ledger) -> None:
         language, question, name = ledger.language, self.question, printable(self.subject.model_name)
@@ -164,7 +165,7 @@ class Job:
 
     def _stats(self, proven: bool) -> Stats:
         tally, ledger = (self.lengths.tally, self.lengths.ledger) if self.lengths else (Tally(), None)
-        seconds = self.clock.seconds - self._started
+        seconds = self._ended - self._started
         return Stats(
             seconds=seconds,
             build_seconds=seconds - tally.solve_seconds,

@@ -121,7 +121,9 @@ class Ledger:
         ceilings = [self.best.value if self.best else Fraction(0), *(self.ceilings[length] for length in self.open)]
         if self.exhausted:
             return max(ceilings)
-        if (beyond := self.beyond) is None and self.language.longest is not None:
+        shortest = max(self.frontier, min(self.language.shortest, LONGEST_RUN))
+        beyond = self.question.ceiling_from(int(shortest), empty_log=not self.traces.sizes)
+        if beyond is None and self.language.longest is not None:
             beyond = self.traces.ceiling(self.language.longest)  # Edits only grow with the length.
         return None if beyond is None else max(beyond, *ceilings)
 

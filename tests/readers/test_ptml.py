@@ -21,7 +21,6 @@ from tests.readers.samples import language, mentions, ptml, refused
         (("sequence", ("xorLoop", "a", "b", "c"), "d"), {"acd", "abacd"}),
         (("xor", ("xorLoop", "a", "b"), "c"), {"a", "aba", "ababa", "c"}),
     ],
-    ids=str,
 )
 def test_runs(write, tree, runs):
     assert language(read_model(write(ptml(tree))).net, 5) == runs

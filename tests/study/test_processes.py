@@ -62,7 +62,7 @@ def test_a_stopped_study_leaves_no_process_and_resumes(how, code, stuck, eventua
     file = tmp_path / "study.jsonl"
     arguments = ["compare", *LOOP, "--backend", "search,sticker", "--no-presolve", "--cold", "--study", file]
     # A test run in the background inherits that Ctrl-C is ignored.
-    program = "import signal, aa_cp.cli; signal.signal(signal.SIGINT, signal.default_int_handler); aa_cp.cli.main()"
+    program = "import signal, aa_cp.__main__ as m; signal.signal(signal.SIGINT, signal.default_int_handler); m.main()"
     with subprocess.Popen([sys.executable, "-c", program, *arguments]) as study:
         try:
             gone = stuck()
