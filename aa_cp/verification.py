@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -13,14 +13,15 @@ from aa_cp.asking import read_subject
 from aa_cp.clock import Clock
 from aa_cp.errors import InputError
 from aa_cp.files import PathLike
-from aa_cp.log import Log
+from aa_cp.log import Log, Trace
 from aa_cp.question import Question
 from aa_cp.readers import LogSource, ModelSource, ReadOptions
 from aa_cp.readers.options import check_options
-from aa_cp.result import FORMAT_VERSION, Result, Subject
+from aa_cp.result import FORMAT_VERSION, Neighbour, Result, Subject
 from aa_cp.text import printable
 
 SCOPE = "This checks the run and its value. It does not check that no run is better, nor the bounds' proven end."
+_OF_A_RUN = ("run", "firing_sequence", "precision", "value", "distance", "edits", "closest_trace")
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def verify(
         check_options(recorded)
         answers = [saved, *saved.get("top", [])]
         for each in answers:
-            _check_shape(each)
+            _check_shape(each, question)
         fingerprints = {key: facts["fingerprint"] for key, facts in saved["inputs"].items() if key != "reading"}
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         what = f"it lacks the key {error}" if isinstance(error, KeyError) else printable(str(error))
@@ -106,18 +107,34 @@ def _load(answer: Result | Mapping[str, Any] | PathLike, name: str) -> Mapping[s
     return saved
 
 
-def _check_shape(answer: Mapping[str, Any]) -> None:
+def _check_shape(answer: Mapping[str, Any], question: Question) -> None:
     for key in ("run", "firing_sequence", "closest_trace"):
-        if not (
-            answer[key] is None or (isinstance(answer[key], list) and all(isinstance(x, str) for x in answer[key]))
-        ):
+        if not (answer[key] is None or _is_texts(answer[key])):
             raise ValueError(f"{key} is not a list of texts")
+    if not all(_is_texts(neighbour["trace"]) for neighbour in answer["nearest"]):
+        raise ValueError("a trace in nearest is not a list of texts")
     if answer["status"] not in ("optimal", "feasible", "unknown", "infeasible"):
         raise ValueError("its status is not one of the four")
     if (loop := answer["loop"]) is not None and not all(isinstance(cut, int) for cut in loop["first"] + loop["second"]):
         raise ValueError("loop does not hold positions")
-    if any(len(answer[key]) != 2 for key in ("value_bounds", "precision_bounds") if key in answer):
+    if any(len(answer[key]) != 2 for key in _bounds_keys(question)):
         raise ValueError("bounds have two ends")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and -1e300 < value < 1e300
+
+
+def _agrees(claimed: Any, number: Fraction | int) -> bool:
+    return _is_number(claimed) and math.isclose(claimed, number, rel_tol=1e-9, abs_tol=1e-12)
+
+
+def _is_texts(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
+
+
+def _bounds_keys(question: Question) -> list[str]:
+    return ["value_bounds"] + ["precision_bounds"] * (question.command != "anti-align")
 
 
 def _problems(answer: Mapping[str, Any], subject: Subject, question: Question) -> Iterator[str]:
@@ -125,9 +142,16 @@ def _problems(answer: Mapping[str, Any], subject: Subject, question: Question) -
     from aa_cp.search.witness import examine
 
     firings, status = answer["firing_sequence"], answer["status"]
-    if (firings is None or answer["run"] is None) != (status in ("unknown", "infeasible")):
-        yield f"the status is {status}, but the answer has {'a' if status in ('unknown', 'infeasible') else 'no'} run"
+    for key in _bounds_keys(question):
+        low, high = answer[key]
+        if not _is_number(low) or not (high is None or (_is_number(high) and low <= high)):
+            yield f"{key} is not an interval"
+    if status in ("unknown", "infeasible"):
+        if kept := [key for key in _OF_A_RUN if answer.get(key) is not None]:
+            yield f"the status is {status}, but the answer has a value for {', '.join(kept)}"
+        return
     if firings is None:
+        yield f"the status is {status}, but the answer has no firing sequence"
         return
     traces = traces_of(subject, question, Clock())
     try:
@@ -148,27 +172,36 @@ def _problems(answer: Mapping[str, Any], subject: Subject, question: Question) -
     if answer.get("exact_distance") != str(witness.distance):
         yield f"exact_distance is {witness.distance}, not {answer.get('exact_distance')}"
     yield from _wrong_numbers(answer, question, {"distance": witness.distance, "edits": witness.edits, "value": value})
-    closest, measure = (
-        answer["closest_trace"],
-        question.metric.edits if question.objective == "edits" else question.metric.between,
-    )
-    if witness.nearest and (
-        closest is None
-        or (isinstance(subject.reference, Log) and tuple(closest) not in traces.variants)
-        or measure(witness.run, closest) != measure(witness.run, witness.nearest[0].trace)
+    yield from _wrong_traces(answer, question, witness.run, witness.nearest, traces)
+
+
+def _wrong_traces(
+    answer: Mapping[str, Any], question: Question, run: Trace, true: tuple[Neighbour, ...], traces: Container[Trace]
+) -> Iterator[str]:
+    metric, closest = question.metric, answer["closest_trace"]
+    measure = metric.edits if question.objective == "edits" else metric.between
+    if (true or closest is not None) and (
+        closest is None or tuple(closest) not in traces or measure(run, closest) != measure(run, true[0].trace)
     ):
         yield "closest_trace is not a nearest trace"
+    for number, neighbour in enumerate(answer["nearest"], 1):
+        trace = tuple(neighbour["trace"])
+        if trace not in traces:
+            yield f"trace {number} of nearest is not one that the run is measured against"
+        for key, right in (("distance", metric.between(run, trace)), ("edits", metric.edits(run, trace))):
+            if not _agrees(neighbour.get(key), right):
+                yield f"trace {number} of nearest should have {key} {float(right):.10g}"
 
 
 def _wrong_numbers(answer: Mapping[str, Any], question: Question, true: Mapping[str, Fraction | int]) -> Iterator[str]:
     claims = [(key, answer.get(key), number) for key, number in true.items()]
     tight = answer["status"] == "optimal" and question.at_least is None
-    low, high = answer.get("value_bounds", (None, None))
+    low, high = answer["value_bounds"]
     claims += [("value_bounds", end, true["value"]) for end in ([low, high] if tight else [low])]
-    if question.command != "anti-align" and "precision_bounds" in answer:
+    if question.command != "anti-align":
         low, high = answer["precision_bounds"]
         claims += [("precision", answer.get("precision"), 1 - true["value"])]
         claims += [("precision_bounds", end, 1 - true["value"]) for end in ([low, high] if tight else [high])]
     for key, claimed, number in claims:
-        if not isinstance(claimed, int | float) or not math.isclose(claimed, number, rel_tol=1e-9, abs_tol=1e-12):
+        if not _agrees(claimed, number):
             yield f"{key} should be {float(number):.10g} for this run, not {claimed}"

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import aa_cp
-from tests.nets import MODELS
+from tests.nets import MODELS, net
 
 SAVED = Path(__file__).parent / "saved"
 FILES = MODELS / "loop.pnml", MODELS / "loop.csv"
@@ -44,17 +44,41 @@ def test_no_released_key_is_gone():
         ("firing_sequence", ["t4"]),
         ("firing_sequence", ["no such transition"]),
         ("closest_trace", ["a", "c", "b", "e"]),
+        ("nearest", [{"trace": ["x"], "distance": 1, "edits": 5}]),
+        ("nearest", [saved()["nearest"][0] | {"distance": 0.1}]),
+        ("edits", 10**400),
         ("status", "infeasible"),
         ("loop", {"first": [0, 1], "second": [1, 1]}),
         ("question", {"command": "precision", "epsilon": 0.02}),
         ("question", {"command": "precision", "epsilon": 0.05, "min_length": 5}),
     ],
+    ids=lambda value: str(value)[:30],
 )
 def test_a_forged_answer_is_false(command, tmp_path, key, forged):
     (tmp_path / "answer.json").write_text(json.dumps(saved() | {key: forged}))
     code, output, _ = command("verify", tmp_path / "answer.json", *FILES)
     assert code == 1
     assert output.startswith("The answer is false")
+
+
+@pytest.mark.parametrize(
+    "forged",
+    [
+        {"status": "infeasible", "firing_sequence": None},
+        {"status": "unknown", "firing_sequence": None, "run": None},
+        {"status": "feasible", "precision_bounds": [0.9, saved()["precision"]]},
+        {"status": "feasible", "value_bounds": [saved()["value"], 0.1]},
+    ],
+)
+def test_an_answer_that_contradicts_itself_is_false(forged):
+    assert not aa_cp.verify(saved() | forged, *FILES)
+
+
+def test_the_closest_trace_of_a_diff_must_be_a_run_of_the_second_model():
+    models = net("a: i > o"), net("b: i > o")
+    answer = aa_cp.diff(*models).to_dict()
+    assert aa_cp.verify(answer, *models)
+    assert not aa_cp.verify(answer | {"closest_trace": ["c"]}, *models)
 
 
 def test_a_forged_further_deviation_is_false():
@@ -82,8 +106,9 @@ def test_the_inputs_are_read_as_they_were_for_the_answer():
         ('{"format_version": 1}', "lacks the key"),
         (json.dumps(saved() | {"run": "acbe"}), "not a list"),
         (json.dumps(saved() | {"question": {"command": "precision", "epsilon": -1}}), "--epsilon"),
+        (json.dumps({key: value for key, value in saved().items() if key != "precision_bounds"}), "lacks the key"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_is_no_answer_gets_one_line(command, tmp_path, text, message):
     (tmp_path / "answer.json").write_text(text)
