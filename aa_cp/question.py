@@ -19,6 +19,8 @@ OBJECTIVES = ("distance", "edits")
 ENCODINGS = ("auto", "automaton", "token-game")
 LONGEST_RUN = 10_000
 """No longer run is searched for; what lies beyond is covered by a bound."""
+MOST_DIGITS = 24
+"""Of a numerator or denominator. The exact discount has this many for each step of a run."""
 
 
 class Goal(NamedTuple):
@@ -64,6 +66,8 @@ class Question:
             raise InputError(f"--epsilon must be 0 or more, not {float(self.epsilon):g}; 0.05 is usual")
         if self.min_length > LONGEST_RUN:
             raise InputError(f"--min-length can be {LONGEST_RUN:,} at most")
+        if self.command == "diff" and (self.prefix or 0) > LONGEST_RUN:
+            raise InputError(f"--prefix can be {LONGEST_RUN:,} at most for diff; leave it out to compare whole runs")
         if self.longest is not None and self.min_length > self.longest:
             flag = "--prefix" if self.longest == self.prefix else "--max-length"
             raise InputError(f"--min-length {self.min_length} is above {flag} {self.longest}; change one of them")
@@ -152,11 +156,12 @@ def exact(number: Number, flag: str) -> Fraction:
     """The fraction that a number's spelling says: 0.05 is 1/20, not the float nearest to it."""
     text = str(number)
     try:
-        if "/" in text or abs(Decimal(text).adjusted()) <= 100:
-            return Fraction(text)
+        fraction = Fraction(text) if "/" in text or abs(Decimal(text).adjusted()) <= MOST_DIGITS else None
     except (InvalidOperation, ValueError, ZeroDivisionError):
-        pass
-    raise InputError(f"{flag} must be a number such as 0.05 or 1/20, not {listing([text])}")
+        raise InputError(f"{flag} must be a number such as 0.05 or 1/20, not {listing([text])}") from None
+    if fraction is None or max(abs(fraction.numerator), fraction.denominator) > 10**MOST_DIGITS:
+        raise InputError(f"{flag} can have {MOST_DIGITS} digits at most; round {listing([text])}")
+    return fraction
 
 
 def whole(number: object, flag: str) -> int:

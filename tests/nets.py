@@ -26,6 +26,15 @@ def log(*traces):
     return [list(trace) for trace in traces]
 
 
+def choice(*words):
+    """Exactly these runs."""
+    rows = []
+    for number, word in enumerate(words):
+        places = ["i", *(f"p{number}_{step}" for step in range(1, len(word))), "o"]
+        rows += [f"{label}: {places[step]} > {places[step + 1]}" for step, label in enumerate(word)]
+    return net(*rows)
+
+
 def parallel(labels):
     """All the labels once each, in any order."""
     starts, ends = (" ".join(f"{kind}{label}" for label in labels) for kind in "se")

@@ -59,4 +59,5 @@ def value(run, log, distance="levenshtein", objective="distance", epsilon=0, max
         count = edits(distance, run, trace) if max_edits is None else min(max_edits, edits(distance, run, trace))
         span = max(len(run), len(trace)) if distance == "hamming" else len(run) + len(trace)
         values.append(Fraction(count, max(1, span) if objective == "distance" else 1))
-    return min(values, default=1 if objective == "distance" else len(run)) / (1 + Fraction(epsilon)) ** len(run)
+    alone = 1 if objective == "distance" else len(run) if max_edits is None else min(max_edits, len(run))
+    return min(values, default=alone) / (1 + Fraction(epsilon)) ** len(run)

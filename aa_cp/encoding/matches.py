@@ -39,10 +39,12 @@ class Matches:
         self._cells += [[] for _ in range(count - len(self._cells))]
         for c, rows in enumerate(self._cells[:count], 1):
             self.clock.check()
-            check_size(self.model)
             rows += [[] for _ in range(spare_steps + 1 - len(rows))]
             for a in range(spare_steps + 1):
-                self._extend(c, a, width)
+                if len(rows[a]) < width:
+                    self.clock.check()
+                    check_size(self.model)
+                    self._extend(c, a, width)
         return self._cells[count - 1][spare_steps][width - 1]
 
     def _extend(self, c: int, a: int, width: int) -> None:

@@ -74,7 +74,7 @@ class Language:
 
     def lacks(self, length: int) -> bool:
         """Whether the automaton shows that no candidate has this length."""
-        return self.automaton.covers(length) and not self.automaton.has(length, self.unfinished(length))
+        return self.automaton.covers(length) and not self.automaton.has(length, self.unfinished(length), self.clock)
 
     def layers(self, length: int) -> Layers | None:
         """The candidates of a length that the language does not lack, if the automaton can lay them out."""

@@ -39,26 +39,26 @@ class Automaton:
         self.edges, self.accepting, self.horizon = edges, accepting, horizon
         table = [(state, *edge) for state, row in enumerate(edges) for edge in sorted(row.items())]
         self.source, self.letter, self.target = np.array(table, dtype=np.int32).reshape(-1, 3).T.copy()
-        self._finishing = {False: [np.array(accepting, dtype=bool)], True: [np.ones(len(edges), dtype=bool)]}
+        self._finishing = {False: [np.packbits(accepting)], True: [np.packbits([True] * len(edges))]}
 
     def covers(self, length: int | None) -> bool:
         """Whether it is right about this length; for None, about all lengths."""
         return self.horizon is None or (length is not None and length <= self.horizon)
 
-    def has(self, length: int, unfinished: bool) -> bool:
+    def has(self, length: int, unfinished: bool, clock: Clock) -> bool:
         """Whether there is a word of this length. With `unfinished` it may end in any state."""
-        return bool(self._finishing_in(length, unfinished)[length][0])
+        return bool(self._finishing_in(length, unfinished, clock)[0])
 
     def unroll(self, length: int, unfinished: bool, clock: Clock, most_edges: int) -> Layers | None:
         """Lay out the words of a length, of which there must be one. Return None if that takes too many edges."""
-        finishing = self._finishing_in(length, unfinished)
         states, nodes, count = np.zeros(1, dtype=np.int32), 0, 0
         layers, degrees, letters, targets = [states], [], [self.letter[:0]], [self.target[:0]]
         for depth in range(length):
             clock.check()
             here = np.zeros(len(self.edges), dtype=bool)
             here[states] = True
-            used = np.flatnonzero(here[self.source] & finishing[length - depth - 1][self.target])
+            finishing = self._finishing_in(length - depth - 1, unfinished, clock)
+            used = np.flatnonzero(here[self.source] & finishing[self.target])
             if (count := count + len(used)) > most_edges:
                 return None
             degrees.append(np.bincount(self.source[used])[states])
@@ -76,13 +76,15 @@ class Automaton:
             np.concatenate(targets),
         )
 
-    def _finishing_in(self, steps: int, unfinished: bool) -> list[NDArray[np.bool_]]:
-        """For each number of steps up to `steps`, the states from which a word can end in exactly so many."""
+    def _finishing_in(self, steps: int, unfinished: bool, clock: Clock) -> NDArray[np.bool_]:
+        """The states from which a word can end in exactly so many steps. They are kept at one bit each."""
         known = self._finishing[unfinished]
         while len(known) <= steps:
-            known.append(np.zeros(len(self.edges), dtype=bool))
-            known[-1][self.source[known[-2][self.target]]] = True
-        return known
+            clock.check()
+            states = np.zeros(len(self.edges), dtype=bool)
+            states[self.source[np.unpackbits(known[-1]).view(bool)[self.target]]] = True
+            known.append(np.packbits(states))
+        return np.unpackbits(known[steps], count=len(self.edges)).view(bool)
 
     @cached_property
     def longest(self) -> int | None:

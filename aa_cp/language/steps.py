@@ -133,7 +133,7 @@ class Steps:
                     complete = False
                 elif not self.packing.marked(after) & self._traps:
                     steps.append((letter, after, (*firings, number)))
-        self._remember(1 + len(steps))
+        self._remember(1 + sum(1 + len(firings) // 16 for *_, firings in steps))
         self._moves[marking] = Moves(tuple(steps), complete)
         return self._moves[marking]
 

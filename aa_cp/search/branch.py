@@ -47,7 +47,7 @@ class Searcher:
         self._memories: dict[bool, Memory] = {}
 
     def at(self, length: int) -> "BranchAndBound":
-        if self.language.automaton.covers(length):
+        if Unrolled.serves(self.language, length):
             memory = self._memory(length, unrolled=True)
             walk, effort = memory.walk, 0.0
             assert isinstance(walk, Unrolled)

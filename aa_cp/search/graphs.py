@@ -52,6 +52,11 @@ class Unrolled(Walk):
         self.roots: dict[int, int] = {}
         self._numbers = np.zeros((0, len(self.automaton.edges)), np.int32)
 
+    @staticmethod
+    def serves(language: Language, length: int) -> bool:
+        """Whether the automaton is right about the length, and there is room to number its nodes."""
+        return language.automaton.covers(length) and 4 * length * len(language.automaton.edges) < MOST_BYTES / 2
+
     @property
     def bytes(self) -> int:
         return self._numbers.nbytes + sum(array.nbytes for array in self.graph)

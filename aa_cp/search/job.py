@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from aa_cp.clock import Clock, Stopped
 from aa_cp.errors import InputError
 from aa_cp.language import Language
-from aa_cp.language.difference import cut, difference
+from aa_cp.language.difference import difference
 from aa_cp.language.firings import any_run, find_loop, replay
 from aa_cp.language.steps import Firings
 from aa_cp.log import Log
@@ -35,7 +35,7 @@ class Progress(NamedTuple):
 def traces_of(subject: Subject, question: Question, clock: Clock) -> Traces:
     if isinstance(subject.reference, Log):
         return Traces(subject.net, subject.reference.cut(question.prefix).variants, question, clock)
-    other = Language(subject.reference, None, None, clock)
+    other = Language(subject.reference, question.prefix, question.prefix, clock)
     other.grow()
     if not other.has_automaton:
         raise InputError(
@@ -52,7 +52,7 @@ class Job:
         self.stopped: Literal["time limit", "interrupt"] | None = None
         self._started = self._ended = started
         self._looped: tuple[Firings, tuple[int, int, int, int]] | None = None
-        self._narrowed = False
+        self._may_narrow, self._narrowed = True, False
 
     def run(self, language: Language | None = None) -> None:
         """`language` may be that of an earlier job with the same net and question."""
@@ -73,23 +73,24 @@ class Job:
             language.grow()
             if not language.has_automaton:
                 raise InputError(f"{name}: the model reaches too many markings for --encoding automaton; leave it out")
+        needs_limit = question.command == "anti-align" and question.at_least is None and question.longest is None
         # If the first run cannot be beaten, the automaton serves only to explain the answer.
-        settled = ledger.best and not ledger.wants(ledger.frontier, ledger.beyond)
+        settled = ledger.best and not ledger.wants(ledger.frontier, ledger.beyond) and not needs_limit
         language.grow(AUTOMATON_WORK // (20 if settled else 1))
         if not language.has_automaton and not settled:
             language.bound_length()
-        if question.command == "anti-align" and question.at_least is None and language.longest is None:
+        if needs_limit and language.longest is None:
             loops = "has loops" if language.infinite else "seems to have loops"
             raise InputError(f"{name}: the model {loops}, so no run is the farthest; add --max-length N or --prefix N")
 
     def _take_stock(self, ledger: Ledger) -> bool:
         """Draw what follows from the automaton and the best run so far. Return whether that is the answer."""
         language, question, traces = ledger.language, self.question, ledger.traces
-        if isinstance(traces, OtherModel) and ledger.best and language.has_automaton and not self._narrowed:
+        if isinstance(traces, OtherModel) and ledger.best and language.has_automaton and self._may_narrow:
             # A run that the other model has too is at distance 0, and cannot beat the one at hand.
-            self._narrowed = True
-            ours = cut(language.automaton, question.prefix)
-            if extra := difference(ours, traces.automaton, traces.their_letter, self.clock):
+            extra = difference(language.automaton, traces.automaton, traces.their_letter, question.prefix, self.clock)
+            self._may_narrow, self._narrowed = False, extra is not None
+            if extra:
                 language.narrow(extra)
         if question.at_least == 1 and question.objective == "distance" and language.infinite:
             # Past the end of all traces, a cycle can be cut out of a run that has no match without giving it one.

@@ -1,13 +1,13 @@
 """Another model's runs in the place of a log: its nearest run to a candidate becomes a trace when it is needed."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aa_cp.language import Language
 from aa_cp.language.automaton import Word
-from aa_cp.language.difference import cut
 from aa_cp.net import Net
 from aa_cp.question import Question
 from aa_cp.search.traces import Traces
@@ -16,10 +16,11 @@ _UNREACHED = -(2**30)
 
 
 class OtherModel(Traces):
+    """With a prefix, the other model's candidates follow the same rule as the first's."""
+
     def __init__(self, net: Net, other: Language, question: Question) -> None:
         super().__init__(net, {}, question, other.clock)
-        self._labels = other.net.labels
-        self.automaton = cut(other.automaton, question.prefix) if any(other.automaton.accepting) else other.automaton
+        self._other, self.automaton = other.net, other.automaton
         self.their_letter = {net.letters[label]: n for label, n in other.net.letters.items() if label in net.letters}
         # With one trace at hand, no length is taken for one that has only an empty log to beat.
         self.matches(())
@@ -28,35 +29,58 @@ class OtherModel(Traces):
     def effort(self) -> float:
         return super().effort + 1e-3 + 1e-5 * len(self.automaton.letter)
 
+    def __contains__(self, trace: Any) -> bool:
+        state, prefix = 0, self.question.prefix
+        for label in trace:
+            if (state := self.automaton.edges[state].get(self._other.letters.get(label, -1), -1)) < 0:
+                return False
+        return len(trace) == prefix or (self.automaton.accepting[state] and (prefix is None or len(trace) < prefix))
+
     def matches(self, word: Word) -> NDArray[np.int32]:
         if self._compared is None or self._compared[0] != word:
-            run = self._nearest_run(word)
-            trace = None if run is None else tuple(self._labels[letter] for letter in run)
-            if trace is not None and trace not in self.variants:
-                self.add({trace: 0})
+            self._add_nearest_run(word, "distance")
         return super().matches(word)
 
-    def _nearest_run(self, word: Word) -> Word | None:
+    def nearest(self, word: Word, count: int, objective: str, max_edits: int | None = None) -> list[int]:
+        if objective == "edits":
+            self._add_nearest_run(word, objective)
+        return super().nearest(word, count, objective, max_edits)
+
+    def _add_nearest_run(self, word: Word, objective: str) -> None:
+        run = self._nearest_run(word, objective)
+        trace = None if run is None else tuple(self._other.labels[letter] for letter in run)
+        if trace is not None and trace not in self.variants:
+            self.add({trace: 0})
+
+    def _nearest_run(self, word: Word, objective: str) -> Word | None:
         """For each size in turn, find the most matches of a path to each state with each prefix of the word."""
-        automaton, metric, length = self.automaton, self.metric, len(word)
-        accepting = np.flatnonzero(automaton.accepting)
+        automaton, metric, length, prefix = self.automaton, self.metric, len(word), self.question.prefix
+        accepting = np.array(automaton.accepting)
         same = automaton.letter[:, None] == np.array([self.their_letter.get(letter, -1) for letter in word], int)
         tables = [np.full((len(automaton.edges), length + 1), _UNREACHED, np.int32)]
         tables[0][0] = 0
         best: tuple[Fraction, int, int] | None = None
-        while len(accepting) and tables[-1].max() >= 0:
+        while tables[-1].max() >= 0:
             self.clock.check()
-            size, span = len(tables) - 1, max(1, metric.span(length, len(tables) - 1))
-            # No run of this size or more is nearer than its surplus of events. And if any run has a match at all,
-            # then so has one that leads to that step and on to the end without repeating a state.
+            size = len(tables) - 1
+            divisor = max(1, metric.span(length, size)) if objective == "distance" else 1
+            # No run of this size or more is nearer than its surplus of events. And if any whole run has a match at
+            # all, then so has one that leads to that step and on to the end without repeating a state.
             if best and (
-                Fraction(size - length, span) >= best[0] or (best[0] == 1 and size > length + 2 * len(tables[0]))
+                Fraction(size - length, divisor) >= best[0]
+                or (best[0] == 1 and prefix is None and size > length + 2 * len(accepting))
             ):
                 break
-            state = int(accepting[tables[-1][accepting, length].argmax()])
-            if (matches := int(tables[-1][state, length])) >= 0:
-                found = (Fraction(metric.span(length, size) - metric.price * matches, span), size, state)
+            ends = np.where(accepting | (size == prefix), tables[-1][:, length], _UNREACHED)
+            if (matches := int(ends.max())) >= 0:
+                found = (
+                    Fraction(metric.span(length, size) - metric.price * matches, divisor),
+                    size,
+                    int(ends.argmax()),
+                )
                 best = min(best or found, found)
+            if size == prefix:
+                break
             tables.append(np.full_like(tables[0], _UNREACHED))
             np.maximum.at(tables[-1], automaton.target, self._after_edges(tables[-2], same, size))
         return None if best is None else self._trace_back(tables[: best[1] + 1], same, best[2])

@@ -105,14 +105,12 @@ class Solving:
         """The objective is the rank of the run's value among those it can have; each trace bounds it from above."""
         model, size = self._model, self._traces.sizes[trace]
         if model.objective is None:
-            sizes = self._traces.distinct_sizes
-            self._levels = sorted(
-                {
-                    self._question.value(self._length, s, count)
-                    for s in sizes
-                    for count in range(min(self._length, s) + 1)
-                }
-            )
+            levels: set[Fraction] = set()
+            for other in self._traces.distinct_sizes:
+                self._clock.check()
+                counts = range(min(self._length, other) + 1)
+                levels.update(self._question.value(self._length, other, count) for count in counts)
+            self._levels = sorted(levels, key=lambda level: (float(level), level))
             model.objective = model.variable(len(self._levels))
         for count in range(cap + 1):
             rank = bisect_right(self._levels, self._question.value(self._length, size, count))

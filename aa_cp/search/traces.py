@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,9 @@ class Traces:
     def effort(self) -> float:
         """What one comparison counts as."""
         return SECONDS_PER_COMPARISON + SECONDS_PER_TRACE * len(self.sizes)
+
+    def __contains__(self, trace: Any) -> bool:
+        return trace in self.variants
 
     def letters(self, trace: int) -> list[int]:
         """The events as the net's letters; −1 for other activities."""

@@ -59,7 +59,7 @@ def test_json_is_one_object_that_echoes_the_question(command):
     [
         ("precision --epsilon -0.1", "--epsilon must be 0 or more"),
         ("precision --epsilon nan", "--epsilon must be a number"),
-        ("precision --epsilon 1e999999999", "--epsilon must be a number"),
+        ("precision --epsilon 1e999999999", "--epsilon can have 24 digits at most"),
         ("precision --distance jaro", "levenshtein, hamming"),
         ("precision --backend glpk", "cpsat, z3, search"),
         ("precision --encoding tokengame", "token-game"),

@@ -143,9 +143,14 @@ def test_diff(way, net, other, distance, longest):
     assert (result.value == 0) == (words <= runs)
 
 
-@given(nets, block_nets(), metrics, st.integers(1, 4))
+@given(nets, nets, metrics, st.integers(1, 4))
 def test_diff_on_prefixes(way, net, other, distance, prefix):
-    """Every firing sequence of a block-structured net can finish, so its candidates are its runs, cut."""
     question = {"distance": distance, "epsilon": "0.05", "prefix": prefix}
-    values, complete = enumerated(net, oracle.candidates(other, prefix, prefix)[0], **question)
-    assert_agrees(aa_cp.diff(net, other, **question, **way), values, complete)
+    theirs, listed = oracle.candidates(other, prefix, prefix)
+    assume(listed)
+    values, complete = enumerated(net, theirs, **question)
+    result = aa_cp.diff(net, other, **question, **way)
+    assert_agrees(result, values, complete)
+    if result.run is not None and theirs:
+        assert result.edits == min(oracle.edits(distance, result.run, run) for run in theirs)
+    assert aa_cp.verify(result, net, other).holds

@@ -6,9 +6,10 @@ from fractions import Fraction
 import pytest
 
 import aa_cp
-from aa_cp.language import steps, subsets
-from aa_cp.search import lengths
-from tests.nets import MODELS, log, net, parallel
+from aa_cp.language import difference, steps, subsets
+from aa_cp.search import ledger, lengths
+from tests import oracle
+from tests.nets import MODELS, choice, log, net, parallel
 
 LOOP = net("a: i > p", "b: p > p", "c: p > o")
 BALANCED = net("a: i > i n", "-: i > o", "b: o n > o")
@@ -132,6 +133,7 @@ def test_anti_align_asks_for_a_limit_only_when_there_are_loops():
         with pytest.raises(aa_cp.InputError, match="--max-length N or --prefix N"):
             aa_cp.anti_align(model, log("ac"))
     assert aa_cp.anti_align(parallel("abc"), log("abc")).run == ("c", "b", "a")
+    assert aa_cp.anti_align(parallel("abcdefghij"), log("z")).distance == 1
 
 
 def test_at_least_needs_no_limit(way):
@@ -164,6 +166,33 @@ def test_diff_proves_inclusion_of_infinite_languages(way):
     result = aa_cp.diff(wider, LOOP, epsilon="0.3", **way)
     assert (result.status, result.run, result.closest_trace) == ("optimal", tuple("axxc"), tuple("ac"))
     assert aa_cp.verify(result, wider, LOOP).holds
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "distance"),
+    [(("c", "cccc"), ("ac", "abaccab", "b"), "levenshtein"), (("abbb", "bbb"), ("bbbabac", "b", "ac"), "hamming")],
+)
+def test_diff_counts_the_fewest_edits_to_any_run_of_the_second_model(way, first, second, distance):
+    result = aa_cp.diff(choice(*first), choice(*second), distance=distance, **way)
+    assert result.edits == min(oracle.edits(distance, result.run, tuple(run)) for run in second)
+    assert aa_cp.verify(result, choice(*first), choice(*second)).holds
+
+
+def test_a_model_with_a_dead_end_allows_its_own_prefixes():
+    model = net("a: i > p", "b: p > o", "c: p > dead")
+    assert aa_cp.diff(model, model, prefix=2).precision_bounds == (1, 1)
+
+
+def test_diff_is_not_refused_for_want_of_room_to_narrow_the_first_model(monkeypatch):
+    monkeypatch.setattr(difference, "MOST_NODES", 0)
+    monkeypatch.setattr(ledger, "LONGEST_RUN", 5)
+    assert aa_cp.diff(LOOP, LOOP, epsilon=0).precision_bounds == (0, 1)
+
+
+@pytest.mark.parametrize("epsilon", ["1e-100", f"1/{10**30}", "0." + "1" * 30, "1e999999999"])
+def test_a_discount_too_long_for_exact_arithmetic_is_refused(epsilon):
+    with pytest.raises(aa_cp.InputError, match="24 digits"):
+        aa_cp.precision(LOOP, log("ac"), epsilon=epsilon)
 
 
 def test_diff_says_when_the_second_model_has_no_automaton(monkeypatch):
