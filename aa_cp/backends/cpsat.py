@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from aa_cp.backends.interface import TRUE, Answer, Model, News
 
-SECONDS_PER_UNIT = 2.0
+SECONDS_PER_UNIT = 1.0
 """About how long a unit of CP-SAT's deterministic time takes on these models."""
 SECONDS_PER_CONSTRAINT = 2e-6
 """Deterministic time leaves out the loading."""
@@ -22,14 +22,16 @@ class CpSat:
         # Its own handler would replace Python's, and abort the process when solving in a thread.
         parameters.catch_sigint_signal = False
         parameters.random_seed = seed
-        parameters.num_workers = workers
-        # Only interleaved workers give the same answer in every run.
-        parameters.interleave_search = workers > 1
-        # The models are almost all short clauses and are solved many times: these cost more than they save.
+        # The models are almost all short clauses and are solved many times. Presolve and inprocessing slow that
+        # down severalfold, and the others save nothing.
         parameters.cp_model_presolve = False
+        parameters.use_sat_inprocessing = False
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.linearization_level = 0
+        parameters.num_workers = workers
+        if workers > 1:
+            parameters.merge_text_format(_portfolio(workers))
 
     @staticmethod
     def version() -> str:
@@ -67,6 +69,20 @@ class CpSat:
 
     def dump(self) -> str:
         return str(self._loaded.proto)
+
+
+def _portfolio(workers: int) -> str:
+    """One clause-learning search for each worker: CP-SAT's own mix spends most of its time on LPs and local search.
+
+    Only interleaved workers give the same answer in every run.
+    """
+    text = [f"interleave_search:true num_full_subsolvers:{workers}"]
+    for worker in range(workers):
+        name = f'"clauses_{worker}"'
+        branching = "PORTFOLIO_WITH_QUICK_RESTART_SEARCH" if worker % 2 else "AUTOMATIC_SEARCH"
+        text.append(f"subsolver_params{{name:{name} search_branching:{branching}}}")
+        text.append(f"subsolvers:{name} filter_subsolvers:{name}")
+    return " ".join(text)
 
 
 def _indices(literals: Sequence[int]) -> list[int]:

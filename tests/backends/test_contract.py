@@ -61,10 +61,10 @@ constraints = st.one_of(
 )
 
 
-@given(st.lists(constraints, min_size=1, max_size=6), st.sampled_from([None, 2, 6]))
-def test_answers_agree_with_enumeration_as_the_model_grows(backend, additions, objective):
+@given(st.lists(constraints, min_size=1, max_size=6), st.sampled_from([None, 2, 6]), st.sampled_from([1, 3]))
+def test_answers_agree_with_enumeration_as_the_model_grows(backend, additions, objective, workers):
     model = Model(uppers=[1, 1, 1, 1, 2, 5], objective=objective)
-    solver = backend(model, 1, 0)
+    solver = backend(model, workers, 0)
     for method, *arguments in additions:
         getattr(model, method)(*arguments)
         answer, expected = solve(solver, model), solutions(model)
@@ -86,17 +86,19 @@ def test_a_variable_that_nothing_constrains_has_a_value(backend):
     assert 0 <= solve(backend(model, 1, 0), model).values[free] <= 7
 
 
-def test_spent_effort_is_unknown_and_the_same_in_every_run(backend):
+@pytest.mark.parametrize("workers", [1, 2])
+def test_spent_effort_is_unknown_and_the_same_in_every_run(backend, workers):
     model = pigeons(14)
-    first, second = (solve(backend(model, 1, 3), model, effort=0.02) for _ in range(2))
+    first, second = (solve(backend(model, workers, 3), model, effort=0.02) for _ in range(2))
     assert first.status == "unknown"
     assert first == second
     assert first.effort > 0
 
 
+@pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("head_start", [0, 0.1])
-def test_a_solve_can_be_stopped_before_or_after_it_began(backend, head_start):
-    solver, answers = backend(pigeons(20), 1, 0), []
+def test_a_solve_can_be_stopped_before_or_after_it_began(backend, head_start, workers):
+    solver, answers = backend(pigeons(20), workers, 0), []
     solver.load(lambda: None)
 
     def work():
