@@ -57,12 +57,14 @@ class OtherModel(Traces):
         automaton, metric, length, prefix = self.automaton, self.metric, len(word), self.question.prefix
         accepting = np.array(automaton.accepting)
         same = automaton.letter[:, None] == np.array([self.their_letter.get(letter, -1) for letter in word], int)
-        tables = [np.full((len(automaton.edges), length + 1), _UNREACHED, np.int32)]
-        tables[0][0] = 0
+        table = np.full((len(automaton.edges), length + 1), _UNREACHED, np.int32)
+        table[0] = 0
+        tables: list[NDArray[np.uint8]] = []
         best: tuple[Fraction, int, int] | None = None
-        while tables[-1].max() >= 0:
+        while table.max() >= 0:
             self.clock.check()
-            size = len(tables) - 1
+            size = len(tables)
+            tables.append(_packed(table))
             divisor = max(1, metric.span(length, size)) if objective == "distance" else 1
             # No run of this size or more is nearer than its surplus of events. And if any whole run has a match at
             # all, then so has one that leads to that step and on to the end without repeating a state.
@@ -71,7 +73,7 @@ class OtherModel(Traces):
                 or (best[0] == 1 and prefix is None and size > length + 2 * len(accepting))
             ):
                 break
-            ends = np.where(accepting | (size == prefix), tables[-1][:, length], _UNREACHED)
+            ends = np.where(accepting | (size == prefix), table[:, length], _UNREACHED)
             if (matches := int(ends.max())) >= 0:
                 found = (
                     Fraction(metric.span(length, size) - metric.price * matches, divisor),
@@ -81,26 +83,37 @@ class OtherModel(Traces):
                 best = min(best or found, found)
             if size == prefix:
                 break
-            tables.append(np.full_like(tables[0], _UNREACHED))
-            np.maximum.at(tables[-1], automaton.target, self._after_edges(tables[-2], same, size))
+            rows, table = self._after_edges(table[automaton.source], same, size), np.full_like(table, _UNREACHED)
+            np.maximum.at(table, automaton.target, rows)
         return None if best is None else self._trace_back(tables[: best[1] + 1], same, best[2])
 
-    def _after_edges(self, table: NDArray[np.int32], same: NDArray[np.bool_], size: int) -> NDArray[np.int32]:
-        rows = table[self.automaton.source]
+    def _after_edges(self, rows: NDArray[np.int32], same: NDArray[np.bool_], size: int) -> NDArray[np.int32]:
+        """From the rows of some edges' sources, the rows after those edges."""
         gain = same & (np.arange(same.shape[1]) == size) if self.metric.positional else same
         rows[:, 1:] = np.maximum(rows[:, 1:], rows[:, :-1] + gain)
         return np.maximum.accumulate(rows, axis=1)
 
-    def _trace_back(self, tables: list[NDArray[np.int32]], same: NDArray[np.bool_], state: int) -> Word:
-        automaton, steps, letters = self.automaton, same.shape[1], []
-        for size in range(len(tables) - 1, 0, -1):
-            matches = tables[size][state, steps]
-            steps = int(np.argmax(tables[size][state] == matches))
-            fitting = (automaton.target == state) & (
-                self._after_edges(tables[size - 1], same, size - 1)[:, steps] == matches
-            )
-            edge = int(fitting.argmax())
-            state = int(automaton.source[edge])
-            steps -= int(tables[size - 1][state, steps] < matches)
-            letters.append(int(automaton.letter[edge]))
+    def _trace_back(self, tables: list[NDArray[np.uint8]], same: NDArray[np.bool_], state: int) -> Word:
+        automaton, length, letters = self.automaton, same.shape[1], []
+        steps, row = length, _unpacked(tables[-1][[state]], length)[0]
+        for size in range(len(tables) - 2, -1, -1):
+            matches = row[steps]
+            steps = int(np.argmax(row == matches))
+            edges = np.flatnonzero(automaton.target == state)
+            rows = _unpacked(tables[size][automaton.source[edges]], length)
+            fitting = int(np.argmax(self._after_edges(rows.copy(), same[edges], size)[:, steps] == matches))
+            state, row = int(automaton.source[edges[fitting]]), rows[fitting]
+            steps -= int(row[steps] < matches)
+            letters.append(int(automaton.letter[edges[fitting]]))
         return tuple(reversed(letters))
+
+
+def _packed(table: NDArray[np.int32]) -> NDArray[np.uint8]:
+    """A row that is reached starts at 0 and rises by 1 at most, so each entry needs one bit."""
+    return np.packbits(np.hstack([table[:, :1] < 0, table[:, 1:] > table[:, :-1]]), axis=1)
+
+
+def _unpacked(packed: NDArray[np.uint8], length: int) -> NDArray[np.int32]:
+    rises = np.unpackbits(packed, axis=1, count=length + 1).astype(np.int32)
+    rises[:, 0] *= _UNREACHED
+    return np.cumsum(rises, axis=1, dtype=np.int32)
