@@ -32,6 +32,12 @@ def test_near_misses_are_named_but_not_merged():
     assert mentions(inputs.warnings, "'Send Fine' in the model, 'send_fine' in the log")
 
 
+def test_a_near_miss_shows_characters_that_cannot_be_seen():
+    warnings = read_inputs(chain("pay fee", "résumé"), [["pay\xa0fee", "ré\u200bsumé"]]).warnings
+    assert mentions(warnings, r"'pay fee' in the model, 'pay\xa0fee' in the log")
+    assert mentions(warnings, r"'résumé' in the model, 'ré\u200bsumé' in the log")
+
+
 def test_a_label_that_looks_silent_gets_a_hint():
     assert mentions(read_inputs(chain("a", "tau_1"), [["a"]]).warnings, "--silent 'tau_1'")
 

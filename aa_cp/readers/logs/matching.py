@@ -102,6 +102,11 @@ def near_misses(labels: Collection[str], activities: Collection[str]) -> list[tu
     return [(label, activity) for label in sorted(labels) for activity in by_skeleton.get(skeleton(label), ())]
 
 
+def _exposed(name: str) -> str:
+    """Spell out no-break spaces and the like, or two names that differ would look the same."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in quoted(name))
+
+
 def mismatch_notes(labels: Collection[str], log: Log) -> list[str]:
     if not log.variants:
         return ["The log has no cases, so every run is at distance 1 from it."]
@@ -118,7 +123,7 @@ def mismatch_notes(labels: Collection[str], log: Log) -> list[str]:
             "and what names an activity (--classifier, --activity-column)."
         )
     if misses := near_misses(labels, log.activities):
-        pairs = "; ".join(f"{quoted(label)} in the model, {quoted(name)} in the log" for label, name in misses[:3])
+        pairs = "; ".join(f"{_exposed(label)} in the model, {_exposed(name)} in the log" for label, name in misses[:3])
         more = f"; and {len(misses) - 3:,} more" if len(misses) > 3 else ""
         notes.append(f"Names that differ only in case, spacing or punctuation do not match: {pairs}{more}.")
     if model_only:
