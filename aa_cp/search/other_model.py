@@ -1,5 +1,6 @@
 """Another model's runs in the place of a log: its nearest run to a candidate becomes a trace when it is needed."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -54,7 +55,8 @@ class OtherModel(Traces):
 
     def _nearest_run(self, word: Word, objective: str) -> Word | None:
         """For each size in turn, find the most matches of a path to each state with each prefix of the word."""
-        automaton, metric, length, prefix = self.automaton, self.metric, len(word), self.question.prefix
+        automaton, length, prefix = self.automaton, len(word), self.question.prefix
+        undiscounted = replace(self.question, objective=objective, epsilon=Fraction(0), max_edits=None)
         accepting = np.array(automaton.accepting)
         same = automaton.letter[:, None] == np.array([self.their_letter.get(letter, -1) for letter in word], int)
         table = np.full((len(automaton.edges), length + 1), _UNREACHED, np.int32)
@@ -65,21 +67,16 @@ class OtherModel(Traces):
             self.clock.check()
             size = len(tables)
             tables.append(_packed(table))
-            divisor = max(1, metric.span(length, size)) if objective == "distance" else 1
             # No run of this size or more is nearer than its surplus of events. And if any whole run has a match at
             # all, then so has one that leads to that step and on to the end without repeating a state.
             if best and (
-                Fraction(size - length, divisor) >= best[0]
+                undiscounted.value(length, size, length) >= best[0]
                 or (best[0] == 1 and prefix is None and size > length + 2 * len(accepting))
             ):
                 break
             ends = np.where(accepting | (size == prefix), table[:, length], _UNREACHED)
             if (matches := int(ends.max())) >= 0:
-                found = (
-                    Fraction(metric.span(length, size) - metric.price * matches, divisor),
-                    size,
-                    int(ends.argmax()),
-                )
+                found = (undiscounted.value(length, size, matches), size, int(ends.argmax()))
                 best = min(best or found, found)
             if size == prefix:
                 break
@@ -88,7 +85,7 @@ class OtherModel(Traces):
         return None if best is None else self._trace_back(tables[: best[1] + 1], same, best[2])
 
     def _after_edges(self, rows: NDArray[np.int32], same: NDArray[np.bool_], size: int) -> NDArray[np.int32]:
-        """From the rows of some edges' sources, the rows after those edges."""
+        """From the rows of some edges' sources, the rows after those edges. Overwrites `rows`."""
         gain = same & (np.arange(same.shape[1]) == size) if self.metric.positional else same
         rows[:, 1:] = np.maximum(rows[:, 1:], rows[:, :-1] + gain)
         return np.maximum.accumulate(rows, axis=1)
