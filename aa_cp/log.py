@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 Trace = tuple[str, ...]
@@ -15,6 +15,8 @@ class Log:
     """A multiset of traces: each variant with its number of cases, in order of first appearance."""
 
     variants: Mapping[Trace, int]
+    case_ids: Sequence[tuple[str, Trace]] | None = field(default=None, compare=False, repr=False)
+    """Each case's id and trace in the order of the file, if the log was read with `case_ids=True`. Ids may repeat."""
 
     @classmethod
     def of(cls, traces: Iterable[Sequence[str]]) -> "Log":
@@ -34,6 +36,17 @@ class Log:
         """The activities that occur, sorted."""
         return tuple(sorted(set().union(*self.variants)))
 
+    def ids_of(self, trace: Trace) -> Sequence[str]:
+        """The ids of a variant's cases in the order of the file; none unless the log was read with `case_ids=True`."""
+        return self._ids.get(trace, ())
+
+    @cached_property
+    def _ids(self) -> dict[Trace, list[str]]:
+        ids: dict[Trace, list[str]] = {}
+        for case, trace in self.case_ids or ():
+            ids.setdefault(trace, []).append(case)
+        return ids
+
     def cut(self, length: int | None) -> "Log":
         """Keep the first `length` events of each trace; all of them for None."""
         if length is None:
@@ -41,7 +54,7 @@ class Log:
         prefixes: Counter[Trace] = Counter()
         for trace, cases in self.variants.items():
             prefixes[trace[:length]] += cases
-        return Log(dict(prefixes))
+        return Log(dict(prefixes), self.case_ids and [(case, trace[:length]) for case, trace in self.case_ids])
 
     def fingerprint(self) -> str:
         """Hash the log as it was understood, whatever the format and the order of its cases."""

@@ -13,6 +13,7 @@ _MODEL_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "silent": (list[str], "LABEL", "Make the transitions with this label or id silent. Repeatable."),
     "initial_marking": (str, "PLACES", "Places by id or name, such as 'p1,p2=3'."),
     "final_marking": (list[str], "PLACES", "The same; repeat it for several final markings."),
+    "pool": (str, "NAME", "The pool of a BPMN file; by default the one that the log matches."),
 }
 _DISCOVERY_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "discover": (str, "inductive|split", "Discover the model from the log, which is then the only file."),

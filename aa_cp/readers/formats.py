@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from aa_cp.errors import InputError
 from aa_cp.net import Net
@@ -38,11 +38,16 @@ _SWAPPED = "the model comes first and the log second"
 _TABLE_OPTIONS = ("case_column", "activity_column", "time_column", "tie_column", "date_order", "separator", "sheet")
 
 
-def load_model(model: object) -> Draft:
+Activities = Callable[[Collection[str]], Collection[str]]
+"""Given the labels of all pools, returns the log's activities as they would be matched. It may have to read the log."""
+
+
+def load_model(model: object, pool: str | None = None, activities: Activities | None = None) -> Draft:
+    """`pool` and, failing that, the log's `activities` choose among the pools of a BPMN file."""
     if isinstance(model, Net):
         return Draft.of(model)
     if isinstance(model, str | os.PathLike):
-        return _read_model_file(model)
+        return _read_model_file(model, pool, activities)
     parts = tuple(model) if isinstance(model, tuple | list) else (model,)
     if 1 <= len(parts) <= 3 and is_a(parts[0], "pm4py", "PetriNet"):
         return read_pm4py_net(*parts)
@@ -77,12 +82,14 @@ def load_log(log: object, options: ReadOptions, labels: Collection[str]) -> Reco
     return recording
 
 
-def _read_model_file(path: str | os.PathLike[str]) -> Draft:
+def _read_model_file(path: str | os.PathLike[str], pool: str | None, activities: Activities | None) -> Draft:
     # A log that was given as the model should be called that, not too large: the limit applies once it is known.
     with open_source(path) as source:
         kind = _kind(source)
         if kind in _MODEL_READERS:
             source.restrict(MODEL_LIMIT)
+            if kind == "definitions":
+                return read_bpmn(source)
             return _MODEL_READERS[kind](source)
         first_lines = head_text(source).splitlines()[:20]
         is_table = kind == "text" and sum(bool(re.search(r"\w.*[,;\t|].*\w", line)) for line in first_lines) > 1

@@ -17,6 +17,7 @@ class ReadOptions(TypedDict, total=False):
     silent: Sequence[str] | None
     initial_marking: str | Mapping[str, int] | None
     final_marking: str | Mapping[str, int] | Sequence[str | Mapping[str, int]] | None
+    pool: str | None
     discover: str | None
     noise_threshold: float | None
     save_model: str | None
@@ -30,6 +31,7 @@ class ReadOptions(TypedDict, total=False):
     text_encoding: str | None
     classifier: str | None
     lifecycle: str | None
+    case_ids: bool | None
 
 
 def check_options(options: ReadOptions) -> None:

@@ -160,6 +160,10 @@ class _Reader:
         result = Recording(recording.name, recording.format, recording.notes, recording.details)
         for trace in recording.traces.elements():
             result.add([(spelled[activity], stage) for activity, stage in trace])
+        result.case_ids = recording.case_ids and [
+            (recode(case, self._encoding), tuple((spelled[activity], stage) for activity, stage in trace))
+            for case, trace in recording.case_ids
+        ]
         for key, text in result.details.items():
             with suppress(UnicodeError):
                 result.details[key] = recode(text, self._encoding)

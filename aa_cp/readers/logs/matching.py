@@ -29,11 +29,12 @@ def to_log(recording: Recording, labels: Collection[str], options: ReadOptions) 
     if wanted is None:
         _suggest_filter(recording, names, stages, labels)
     variants: Counter[Trace] = Counter()
+    named = {trace: tuple([names[event] for event in trace if event in names]) for trace in recording.traces}
     for trace, cases in recording.traces.items():
-        variants[tuple([names[event] for event in trace if event in names])] += cases
+        variants[named[trace]] += cases
     if wanted is not None and (emptied := variants[()] - recording.traces[()]):
         recording.notes.append(f"--lifecycle {wanted} leaves {counted(emptied, 'case')} empty; an empty trace counts.")
-    return Log(dict(variants))
+    return Log(dict(variants), recording.case_ids and [(case, named[trace]) for case, trace in recording.case_ids])
 
 
 def _filtered(recording: Recording, stages: dict[Event, str], wanted: str) -> dict[Event, str]:

@@ -1,6 +1,6 @@
 """Event logs in MXML, the format of ProM 5. Events count in the order of the file."""
 
-from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key, new_recording
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import Source
@@ -12,7 +12,7 @@ _CLASSIFIERS = {"MXML Legacy Classifier": f"{NAME} {LIFECYCLE}", "Event Name": N
 
 
 def read_mxml(source: Source, options: ReadOptions) -> Recording:
-    recording = Recording(source.name, "MXML", source.notes)
+    recording = new_recording(source.name, "MXML", source.notes, options)
     keys: list[str] = []
     processes = set()
     for instance in stream(source, "Process", options.get("text_encoding")):
@@ -28,7 +28,7 @@ def read_mxml(source: Source, options: ReadOptions) -> Recording:
                 case = f"the case {quoted(instance.get('id', ''))}"
                 raise source.error(missing_key(case, position, keys[parts.index("")], values), entry.sourceline)
             events.append(("+".join(parts), values.get(LIFECYCLE, "")))
-        recording.add(events)
+        recording.add(events, instance.get("id"))
     if len(processes) > 1:
         recording.notes.append(f"{source.name} holds {len(processes)} processes; their cases were read as one log.")
     recording.details["activity"] = " + ".join(keys)

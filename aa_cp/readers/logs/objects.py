@@ -6,7 +6,7 @@ from typing import Any
 
 from aa_cp.log import Log
 from aa_cp.readers.logs.columns import Row
-from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key, new_recording
 from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, cell_text, read_table
 from aa_cp.readers.names import is_a, quoted
 from aa_cp.readers.options import ReadOptions
@@ -18,6 +18,12 @@ _LOG_FORMS = "give a path, a pandas DataFrame, a pm4py EventLog or lists of acti
 def read_object(log: object, options: ReadOptions) -> Recording:
     if is_a(log, "pandas", "DataFrame"):
         return read_table(_frame_table(log), options)
+    if isinstance(log, Log) and options.get("case_ids"):
+        cases = log.case_ids or [("", trace) for trace in Counter(log.variants).elements()]
+        recording = new_recording("the given traces", "lists", [], options)
+        for case, trace in cases:
+            recording.add([(activity, "") for activity in trace], case)
+        return recording
     if isinstance(log, Log):
         recording = _read_traces(log.variants, options)
         # Each variant was added once, and none falls together with another.
@@ -55,7 +61,9 @@ def _frame_table(frame: Any) -> Table:
 def _read_traces(traces: Iterable[Any], options: ReadOptions) -> Recording:
     """Events are activity names, or mappings of XES keys as in pm4py. Their order is kept."""
     from_pm4py = is_a(traces, "pm4py", "EventLog")
-    recording = Recording(*(("the given EventLog", "EventLog") if from_pm4py else ("the given traces", "lists")))
+    recording = new_recording(
+        *(("the given EventLog", "EventLog") if from_pm4py else ("the given traces", "lists")), [], options
+    )
     declared = {name: ",".join(keys) for name, keys in getattr(traces, "classifiers", {}).items()}
     keys: list[str] = []
     for number, trace in enumerate(traces, 1):
@@ -63,7 +71,7 @@ def _read_traces(traces: Iterable[Any], options: ReadOptions) -> Recording:
             raise located_error(
                 recording.name, f"trace {number} is a {type(trace).__name__}, not a list of activities; {_LOG_FORMS}"
             )
-        events = []
+        events, name = [], getattr(trace, "attributes", {}).get(NAME)
         for position, event in enumerate(trace, 1):
             values = event if isinstance(event, Mapping) else {NAME: event}
             if values is not event and not (isinstance(event, str) and event.strip()):
@@ -73,9 +81,8 @@ def _read_traces(traces: Iterable[Any], options: ReadOptions) -> Recording:
             keys = keys or classifier_keys(options.get("classifier"), declared, values.__contains__)
             parts = [cell_text(values.get(key)) for key in keys]
             if blank := [key for key, part in zip(keys, parts, strict=True) if not part.strip()]:
-                name = getattr(trace, "attributes", {}).get(NAME)
                 case = f"trace {number}" if name is None else f"the case {quoted(str(name))}"
                 raise located_error(recording.name, missing_key(case, position, blank[0], map(str, values), declared))
             events.append(("+".join(parts), cell_text(values.get(LIFECYCLE))))
-        recording.add(events)
+        recording.add(events, cell_text(name))
     return recording

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aa_cp.readers.names import quoted, quoted_list, skeleton
+from aa_cp.readers.options import ReadOptions
 
 NAME = "concept:name"
 LIFECYCLE = "lifecycle:transition"
@@ -25,10 +26,20 @@ class Recording:
     traces: Counter[tuple[Event, ...]] = field(default_factory=Counter)
     events: dict[Event, Event] = field(default_factory=dict)
     """The distinct events. Traces share these objects, so an event of a variant costs one pointer."""
+    case_ids: list[tuple[str, tuple[Event, ...]]] | None = None
+    """Each case's id and trace, if they are to be kept."""
+    _shared: dict[tuple[Event, ...], tuple[Event, ...]] = field(default_factory=dict)
 
-    def add(self, events: Sequence[Event]) -> None:
-        """Count one case."""
-        self.traces[tuple(map(self.events.setdefault, events, events))] += 1
+    def add(self, events: Sequence[Event], case: str | None = None) -> None:
+        """Count one case. If it has no id, its position from 1 serves as one."""
+        trace = tuple(map(self.events.setdefault, events, events))
+        self.traces[trace] += 1
+        if self.case_ids is not None:
+            self.case_ids.append((case or str(len(self.case_ids) + 1), self._shared.setdefault(trace, trace)))
+
+
+def new_recording(name: str, form: str, notes: list[str], options: ReadOptions) -> Recording:
+    return Recording(name, form, notes, case_ids=[] if options.get("case_ids") else None)
 
 
 def classifier_keys(classifier: str | None, declared: Mapping[str, str], is_key: Callable[[str], bool]) -> list[str]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from aa_cp.errors import InputError
 from aa_cp.readers.logs.columns import FILE_ORDER, ColumnError, Columns, Row, choose_columns
-from aa_cp.readers.logs.recording import Event, Recording
+from aa_cp.readers.logs.recording import Event, Recording, new_recording
 from aa_cp.readers.logs.times import NUMBER, Instant, instant
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import DATE_ORDERS, ReadOptions
@@ -52,7 +52,7 @@ def read_table(table: Table, options: ReadOptions) -> Recording:
         columns = choose_columns(table.header, table.sample, options)
     except ColumnError as error:
         raise table.error(str(error)) from None
-    recording = Recording(table.name, table.format, columns.notes)
+    recording = new_recording(table.name, table.format, columns.notes, options)
     recording.details["columns"] = ", ".join(name.strip() for name in table.header)
     for role in ("case", "activity", "time", "tie", "lifecycle"):
         if indices := getattr(columns, role):
@@ -65,8 +65,8 @@ def read_table(table: Table, options: ReadOptions) -> Recording:
     else:
         recording.details["time column"] = "none: events keep the order of the rows"
         traces = [[entry[0] for entry in entries] for entries in cases.values()]
-    for trace in traces:
-        recording.add(trace)
+    for case, trace in zip(cases, traces, strict=True):
+        recording.add(trace, case.replace("\0", "+"))
     return recording
 
 

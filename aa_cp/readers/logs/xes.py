@@ -1,6 +1,6 @@
 """Event logs in XES. Events count in the order of the file."""
 
-from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Event, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Event, Recording, classifier_keys, missing_key, new_recording
 from aa_cp.readers.names import quoted
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import Source
@@ -8,7 +8,7 @@ from aa_cp.readers.xml import Element, stream, tag
 
 
 def read_xes(source: Source, options: ReadOptions) -> Recording:
-    reader = _Reader(source, options.get("classifier"))
+    reader = _Reader(source, options)
     for element in stream(source, "log", options.get("text_encoding")):
         reader.read(element)
     return reader.finish()
@@ -20,18 +20,19 @@ def _attributes(element: Element) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, source: Source, classifier: str | None) -> None:
+    def __init__(self, source: Source, options: ReadOptions) -> None:
         self._source = source
-        self._classifier = classifier
-        self._recording = Recording(source.name, "XES", source.notes)
+        self._classifier = options.get("classifier")
+        self._recording = new_recording(source.name, "XES", source.notes, options)
         self._declared: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
-        self._keys: list[str] = [] if classifier else [NAME]
+        self._keys: list[str] = [] if self._classifier else [NAME]
 
     def read(self, element: Element) -> None:
         kind = tag(element)
         if kind == "trace":
-            self._recording.add(self._classified(element) if self._classifier else self._named(element))
+            case = None if self._recording.case_ids is None else _attributes(element).get(NAME)
+            self._recording.add(self._classified(element) if self._classifier else self._named(element), case)
         elif kind == "classifier" and element.get("scope", "event") == "event":
             self._declared[element.get("name", "")] = element.get("keys", "")
         elif kind == "global" and element.get("scope", "event") == "event":
