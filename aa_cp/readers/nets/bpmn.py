@@ -29,7 +29,7 @@ _REFUSED = {
 }
 
 
-def read_bpmn(source: Source) -> Draft:
+def read_bpmn(source: Source, pool: str | None = None) -> Draft:
     root = parse(source)
     draft = Draft(source.name, "BPMN", notes=source.notes)
     called = {_reference(call, "calledElement") for call in root.iter("{*}callActivity")}

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from aa_cp.diagram import Diagram
 from aa_cp.errors import InputError
 from aa_cp.net import Net
 from aa_cp.readers.names import quoted, quoted_list, tidy
@@ -38,6 +39,8 @@ class Draft:
     initial: Tokens | None = None
     finals: list[Tokens] | None = None
     notes: list[str] = field(default_factory=list)
+    diagram: Diagram | None = None
+    """The BPMN diagram that the net was made from."""
     _copies: Counter[str] = field(default_factory=Counter)
 
     @classmethod
