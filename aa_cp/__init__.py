@@ -6,22 +6,21 @@ from typing import TYPE_CHECKING
 __all__ = ["InputError", "Interrupted", "Result", "anti_align", "compare", "diff", "inspect", "precision", "verify"]
 
 if TYPE_CHECKING:
-    from aa_cp.api import anti_align, diff, precision
-    from aa_cp.errors import InputError
+    from aa_cp.api.antialignment import Result, anti_align, diff, precision
+    from aa_cp.errors import InputError, Interrupted
     from aa_cp.readers.inspection import inspect
-    from aa_cp.result import Interrupted, Result
     from aa_cp.study.comparison import compare
     from aa_cp.verification import verify
 else:
     _HOMES = {
         "InputError": "errors",
-        "Interrupted": "result",
-        "Result": "result",
-        "anti_align": "api",
+        "Interrupted": "errors",
+        "Result": "api.antialignment",
+        "anti_align": "api.antialignment",
         "compare": "study.comparison",
-        "diff": "api",
+        "diff": "api.antialignment",
         "inspect": "readers.inspection",
-        "precision": "api",
+        "precision": "api.antialignment",
         "verify": "verification",
     }
 

@@ -1,7 +1,9 @@
-"""Users' text, made safe to put in a message."""
+"""Users' text made safe to put in a message, and numbers as people read them."""
 
+import math
 import unicodedata
 from collections.abc import Iterable
+from fractions import Fraction
 
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _DIRECTION_CONTROLS = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -26,3 +28,12 @@ def counted(number: int, noun: str) -> str:
     """Return "1 case" or "1,050 cases"."""
     plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun if number == 1 else plural}"
+
+
+def decimal(number: Fraction, rounding: str = "nearest") -> str:
+    """Four decimals. A bound is rounded `down` or `up`, so that it still holds; only 0 and 1 are shown as such."""
+    scaled = number * 10_000
+    digits = {"down": math.floor(scaled), "up": math.ceil(scaled)}.get(rounding, round(scaled))
+    if rounding == "nearest" and 0 < number < 1:
+        digits = min(max(digits, 1), 9_999)
+    return f"{digits / 10_000:.4f}"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aa_cp import InputError
-from aa_cp.question import Question
+from aa_cp.antialignment.question import Question
 from aa_cp.study.cells import Cell, Pair
 from aa_cp.study.journal import Journal
 from aa_cp.study.rows import Row

@@ -8,7 +8,9 @@ from statistics import median
 from benchmark_bench import Bench, PeerRow
 from benchmark_data import concurrent, first_variants, load_pairs
 
-from aa_cp.question import Question, Settings
+from aa_cp.antialignment import question_of
+from aa_cp.antialignment.question import Question
+from aa_cp.settings import Settings
 from aa_cp.study.cells import Cell, Pair
 from aa_cp.study.findings import contradictions
 from aa_cp.study.plot import draw_cactus
@@ -16,7 +18,7 @@ from aa_cp.study.rows import Row
 from aa_cp.study.tables import interval
 from aa_cp.text import printable
 
-USUAL = Question.of("precision", epsilon=0.05)
+USUAL = question_of("precision", epsilon=0.05)
 SOLVERS = {
     "default": Settings(),
     "search": Settings("search"),
@@ -85,7 +87,7 @@ def _against_pm4py(rows: Sequence[Row], peers: Sequence[PeerRow], cap: float) ->
 def paper_table(bench: Bench, options: Namespace) -> Iterator[str]:
     pairs = load_pairs(options.data, options.paper_pairs, bench.work / "logs")
     cases = [
-        (first_variants(pair, size), Question.of("precision", distance=distance, prefix=PREFIX), size)
+        (first_variants(pair, size), question_of("precision", distance=distance, prefix=PREFIX), size)
         for distance in ("levenshtein", "hamming")
         for size in options.paper_traces
         for pair in pairs
@@ -141,7 +143,7 @@ def growth(bench: Bench, options: Namespace) -> Iterator[str]:
     samples = [first_variants(pair, max(1, len(pair.log.variants) // part)) for pair in pairs for part in (100, 10, 1)]
     series: dict[str, list[tuple[Pair, Question]]] = {
         "variants": [(sample, USUAL) for sample in samples],
-        "ε": [(pair, Question.of("precision", epsilon=e)) for pair in pairs for e in options.growth_epsilons],
+        "ε": [(pair, question_of("precision", epsilon=e)) for pair in pairs for e in options.growth_epsilons],
         "concurrency": [(concurrent(branches), USUAL) for branches in options.growth_branches],
     }
     for title, cases in series.items():

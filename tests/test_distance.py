@@ -3,8 +3,9 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
+from aa_cp.antialignment import question_of
 from aa_cp.distance import DISTANCES
-from aa_cp.question import Goal, Question
+from aa_cp.engines.scoring import Goal
 from tests import oracle
 
 words = st.lists(st.sampled_from(["a", "b", "", "long name"]), max_size=7).map(tuple)
@@ -26,7 +27,7 @@ def test_an_alignment_keeps_both_words_and_has_the_fewest_edits(metric, run, tra
 
 @given(st.integers(0, 6), st.integers(0, 6), st.fractions(0, 1, max_denominator=12), st.booleans())
 def test_a_cap_is_the_most_matches_that_meet_the_goal(metric, length, size, value, strict):
-    question, goal = Question("anti-align", metric), Goal(value, strict)
+    question, goal = question_of("anti-align", metric), Goal(value, strict)
     (cap,) = question.caps(length, [size], goal)
     for matches in range(min(length, size) + 1):
         assert goal.met_by(question.value(length, size, matches)) == (matches <= cap)
@@ -34,6 +35,6 @@ def test_a_cap_is_the_most_matches_that_meet_the_goal(metric, length, size, valu
 
 def test_epsilon_is_the_fraction_that_its_spelling_says():
     for given_as, exact in [(0.05, Fraction(1, 20)), ("1e-3", Fraction(1, 1000)), (Fraction(1, 3), Fraction(1, 3))]:
-        question = Question.of("precision", epsilon=given_as)
+        question = question_of("precision", epsilon=given_as)
         assert question.epsilon == exact
-        assert Question.of(**question.to_dict()) == question
+        assert question_of(**question.to_dict()) == question

@@ -1,24 +1,32 @@
 """The solvers, each imported on use. They know nothing of nets or logs."""
 
 from importlib import import_module
-from importlib.metadata import entry_points
 from importlib.util import find_spec
-from typing import cast
+from typing import Any, NamedTuple, cast
 
+from aa_cp.arguments import choose
 from aa_cp.backends.interface import FALSE, TRUE, Answer, Backend, Model, News, Sum
 from aa_cp.errors import InputError
-from aa_cp.question import choose
+from aa_cp.installed import version
 
 __all__ = ["FALSE", "TRUE", "Answer", "Backend", "Model", "News", "Sum"]
 
+
+class _BuiltIn(NamedTuple):
+    name: str
+    """Of the class, in the module that has the backend's name."""
+    package: str
+    optional: bool
+
+
 ENTRY_POINTS = "aa_cp.backends"
-_BUILT_IN = {"cpsat": "CpSat", "z3": "Z3"}
+_BUILT_IN = {"cpsat": _BuiltIn("CpSat", "ortools", False), "z3": _BuiltIn("Z3", "z3-solver", True)}
 
 
 def check_backend(name: str) -> None:
     """Refuse a backend that is unknown or not installed, without importing it. `search` needs no solver."""
     if name not in (*_BUILT_IN, "search"):
-        choose("--backend", name, [*_BUILT_IN, "search", *sorted(entry_points(group=ENTRY_POINTS).names)])
+        choose("--backend", name, [*_BUILT_IN, "search", *sorted(_added().names)])
     if name == "z3" and find_spec("z3") is None:
         raise InputError("--backend z3 needs Z3, which is not installed: run 'pip install z3-solver' (the extra z3)")
 
@@ -26,10 +34,23 @@ def check_backend(name: str) -> None:
 def load_backend(name: str) -> type[Backend]:
     try:
         if name in _BUILT_IN:
-            backend = getattr(import_module(f"{__name__}.{name}"), _BUILT_IN[name])
+            backend = getattr(import_module(f"{__name__}.{name}"), _BUILT_IN[name].name)
         else:
-            backend = entry_points(group=ENTRY_POINTS)[name].load()
+            backend = _added()[name].load()
     except ImportError as error:
         remedy = "run 'pip install z3-solver'" if name == "z3" else "install it again"
         raise InputError(f"--backend {name} cannot be loaded ({error}): {remedy}") from None
     return cast(type[Backend], backend)
+
+
+def solver_versions(name: str) -> dict[str, str]:
+    """Of this backend and of the solvers that are always there. A built-in one is not imported for it."""
+    packages = [backend.package for key, backend in _BUILT_IN.items() if key == name or not backend.optional]
+    added = {} if name in (*_BUILT_IN, "search") else {name: load_backend(name).version()}
+    return {package: version(package) for package in packages} | added
+
+
+def _added() -> Any:
+    from importlib.metadata import entry_points
+
+    return entry_points(group=ENTRY_POINTS)

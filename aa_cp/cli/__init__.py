@@ -1,24 +1,24 @@
 """The command `aa-cp`."""
 
-from importlib.metadata import version
+import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from aa_cp.cli.compare import compare_command
-from aa_cp.cli.inspect import inspect_command
-from aa_cp.cli.questions import anti_align_command, diff_command, precision_command
-from aa_cp.cli.verify import verify_command
 from aa_cp.errors import InputError
+from aa_cp.installed import version
 from aa_cp.text import printable
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-app.command("precision")(precision_command)
-app.command("anti-align")(anti_align_command)
-app.command("diff")(diff_command)
-app.command("compare")(compare_command)
-app.command("inspect")(inspect_command)
-app.command("verify")(verify_command)
+COMMANDS = {
+    "precision": "antialignment",
+    "anti-align": "antialignment",
+    "diff": "antialignment",
+    "compare": "compare",
+    "inspect": "inspect",
+    "verify": "verify",
+}
+"""For each command, the module of this package that has its function `NAME_command`."""
 
 
 def _show_version(asked: bool) -> None:
@@ -27,19 +27,29 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     _: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Find what a process model allows that a log never shows, and from that the model's precision."""
+    """Measure a process model against an event log: precision, fitness and more, each proven or with bounds."""
+
+
+def application(only: str | None = None) -> typer.Typer:
+    """All commands; or, if `only` names one, just that, so that the others are not even imported."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name, module in COMMANDS.items():
+        if only == name or only not in COMMANDS:
+            app.command(name)(getattr(import_module(f"{__name__}.{module}"), f"{name.replace('-', '_')}_command"))
+    return app
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit code."""
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        app(arguments, prog_name="aa-cp")
+        application(arguments[0] if arguments else None)(arguments, prog_name="aa-cp")
     except InputError as error:
         typer.echo(f"aa-cp: {printable(str(error))}", err=True)
         return 2

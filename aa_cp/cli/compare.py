@@ -10,10 +10,10 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
+from aa_cp.arguments import choose
 from aa_cp.cli.groups import group, option
 from aa_cp.cli.reading import reads
 from aa_cp.errors import InputError
-from aa_cp.question import choose
 from aa_cp.readers import ReadOptions
 from aa_cp.study.comparison import Pairs, conduct
 from aa_cp.text import counted, listing, printable

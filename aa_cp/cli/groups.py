@@ -16,7 +16,10 @@ def option(name: str, kind: Any, default: Any, *flags: str, **details: Any) -> i
 
 
 def group(keyword: str, options: Sequence[inspect.Parameter]) -> Callable[[Command], Command]:
-    """Add options to a command, which receives those that have a value as one dictionary, its argument `keyword`."""
+    """Add options to a command, which receives those that have a value as one dictionary, its argument `keyword`.
+
+    That argument must be keyword-only. The options take its place in `--help`.
+    """
 
     def extend(command: Command) -> Command:
         @functools.wraps(command)
@@ -26,9 +29,11 @@ def group(keyword: str, options: Sequence[inspect.Parameter]) -> Callable[[Comma
             command(*arguments, **{keyword: given}, **keywords)
 
         signature = inspect.signature(command, eval_str=True)
-        parameters = [parameter for parameter in signature.parameters.values() if parameter.name != keyword]
-        run.__signature__ = signature.replace(parameters=[*parameters, *options])  # type: ignore[attr-defined]
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*parameters, *options)}
+        parameters = [
+            new for old in signature.parameters.values() for new in (options if old.name == keyword else [old])
+        ]
+        run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
 
     return extend

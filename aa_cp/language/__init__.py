@@ -4,7 +4,7 @@ import math
 
 from aa_cp.clock import Clock
 from aa_cp.language.automaton import Automaton, Layers, Word
-from aa_cp.language.bounds import TokenBounds, most_steps, steps_owed, token_bounds
+from aa_cp.language.bounds import TokenBounds, most_steps, steps_needed, token_bounds
 from aa_cp.language.steps import Firings, Steps
 from aa_cp.language.subsets import Subsets
 from aa_cp.net import Net
@@ -61,7 +61,7 @@ class Language:
     def bound_length(self) -> None:
         """Look for limits on the length in the net's structure, for want of an automaton."""
         if self.prefix is None:
-            self.steps.owe(steps_owed(self.net, self.clock))
+            self.steps.sharpen(steps_needed(self.net, self.clock))
             if (steps := most_steps(self.net, self.clock)) is not None:
                 self._shorten(steps)
 

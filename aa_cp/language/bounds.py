@@ -79,7 +79,7 @@ def most_steps(net: Net, clock: Clock) -> int | None:
     return max(bounds)
 
 
-def steps_owed(net: Net, clock: Clock) -> Weights:
+def steps_needed(net: Net, clock: Clock) -> Weights:
     """Weights such that a marking is at least its weighted sum of tokens away from a final one, in visible steps.
 
     That is so if no silent transition lowers the sum, no visible one by more than 1, and final places weigh nothing.

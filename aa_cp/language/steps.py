@@ -58,7 +58,7 @@ class Steps:
         self._index_visible_transitions()
         self._exit_steps = _exit_steps(net) if must_finish else [0.0] * len(net.places)
         self._traps = packing.flags(place for place, steps in enumerate(self._exit_steps) if steps == math.inf)
-        self._owed: dict[int, int] = {}
+        self._needed: dict[int, int] = {}
         self._moves: dict[int, Moves] = {}
         self._endings: dict[int, _Reached] = {}
         self._enablings: dict[tuple[int, int], _Reached] = {}
@@ -150,17 +150,17 @@ class Steps:
             self._endings[marking] = reached
         return next(iter(reached.changes.values()), None), reached.complete
 
-    def owe(self, weights: Mapping[int, Fraction]) -> None:
-        """Sharpen `fewest_steps` with the weights of `bounds.steps_owed`, which add up over concurrent tokens."""
-        self._owed = {place: math.floor(weight * _PARTS) for place, weight in weights.items()}
+    def sharpen(self, weights: Mapping[int, Fraction]) -> None:
+        """Sharpen `fewest_steps` with the weights of `bounds.steps_needed`, which add up over concurrent tokens."""
+        self._needed = {place: math.floor(weight * _PARTS) for place, weight in weights.items()}
 
     def fewest_steps(self, marking: int) -> float:
         """A lower bound on the visible steps from a marking to a final one."""
-        slowest, owed = 0.0, 0
+        slowest, needed = 0.0, 0
         for place, tokens in self.packing.unpack(marking):
             slowest = max(slowest, self._exit_steps[place])
-            owed += tokens * self._owed.get(place, 0)
-        return max(slowest, -(-owed // _PARTS))
+            needed += tokens * self._needed.get(place, 0)
+        return max(slowest, -(-needed // _PARTS))
 
     def remoteness(self, marking: int) -> float:
         """A guess, not a bound, at the steps from a marking to a final one."""

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from aa_cp.antialignment.profile import LengthValue
+from aa_cp.antialignment.result import Result
 from aa_cp.report import wording
-from aa_cp.result import Result
-from aa_cp.search.profile import LengthValue
+from aa_cp.text import decimal
 
 WIDTH, HEIGHT = 1080, 200
 
@@ -61,7 +62,7 @@ def _round_step(least: float) -> float:
 def _in_words(result: Result, found: Fraction | None, ceiling: Fraction | None) -> str:
     def spell(value: Fraction, rounding: str = "nearest") -> str:
         edits = result.question.objective == "edits"
-        return wording.amount(result, value) if edits else wording.decimal(value, rounding)
+        return wording.amount(result, value) if edits else decimal(value, rounding)
 
     if ceiling is None:
         return "no run"

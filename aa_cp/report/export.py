@@ -2,8 +2,8 @@
 
 from lxml import etree
 
+from aa_cp.antialignment.result import Result
 from aa_cp.errors import InputError
-from aa_cp.result import Result
 from aa_cp.text import listing
 
 

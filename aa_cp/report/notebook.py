@@ -1,8 +1,8 @@
 """Results as HTML for a notebook's cell: no script, no style sheet, and no further search."""
 
-from aa_cp.report.comparison import side_by_side
+from aa_cp.antialignment.result import Result
 from aa_cp.report.markup import render
-from aa_cp.result import Result
+from aa_cp.report.side_by_side import side_by_side
 
 MOST_ROWS = 40
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from aa_cp.antialignment.profile import profile
+from aa_cp.antialignment.result import Result
 from aa_cp.report.chart import Chart
-from aa_cp.report.comparison import Row, side_by_side
 from aa_cp.report.drawing import LINE_HEIGHT, Drawing, ranges
 from aa_cp.report.markup import render
 from aa_cp.report.novelty import Novelty, Seen, seen_in
-from aa_cp.result import Result
-from aa_cp.search.profile import profile
+from aa_cp.report.side_by_side import Row, side_by_side
 
 CROWD = 25
 """With this many transitions that no run fires, the net is drawn a second time without them."""

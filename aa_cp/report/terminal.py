@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from aa_cp.antialignment.result import Result
 from aa_cp.report import wording
-from aa_cp.result import Result
 from aa_cp.text import printable
 
 _MARKS = {"+": ("only in the run", "red"), "-": ("only in the trace", "cyan"), "x": ("differs", "yellow")}

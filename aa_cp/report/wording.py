@@ -1,20 +1,10 @@
 """A result in words, the same in the terminal, the notebook and the page. Nothing here is escaped."""
 
-import math
 from fractions import Fraction
 
+from aa_cp.antialignment.result import Neighbour, Result
 from aa_cp.log import Log
-from aa_cp.result import Neighbour, Result
-from aa_cp.text import counted
-
-
-def decimal(number: Fraction, rounding: str = "nearest") -> str:
-    """Four decimals. A bound is rounded `down` or `up`, so that it still holds; only 0 and 1 are shown as such."""
-    scaled = number * 10_000
-    digits = {"down": math.floor(scaled), "up": math.ceil(scaled)}.get(rounding, round(scaled))
-    if rounding == "nearest" and 0 < number < 1:
-        digits = min(max(digits, 1), 9_999)
-    return f"{digits / 10_000:.4f}"
+from aa_cp.text import counted, decimal
 
 
 def amount(result: Result, value: Fraction, rounding: str = "nearest") -> str:
@@ -35,7 +25,7 @@ def headline(result: Result) -> str:
         return f"A run of {counted(len(result.run), 'step')} is {far} ({sure})"
     if result.status == "infeasible":
         return "The model has no run within the question (proven)"
-    if question.command == "anti-align":
+    if not question.gives_precision:
         most = "" if high is None else f"; none is beyond {amount(result, high, 'up')}"
         if result.run is None:
             return f"No run found yet{most}"
@@ -48,9 +38,9 @@ def headline(result: Result) -> str:
 def _precision_headline(result: Result) -> str:
     assert result.precision_bounds
     low, high = result.precision_bounds
-    name = "Precision against the second model" if result.question.command == "diff" else "Precision"
+    name = "Precision against the second model" if result.question.against_model else "Precision"
     if result.status == "optimal":
-        if result.question.command == "diff" and high == 1:
+        if result.question.against_model and high == 1:
             limited = result.question.min_length or result.question.longest is not None
             return f"The second model allows all that the first does{' within the limits' if limited else ''} (proven)"
         return f"{name} {decimal(high)} (proven)"
@@ -71,7 +61,7 @@ def question_line(result: Result) -> str:
     """The settings that are part of the question."""
     question = result.question
     parts = [f"{question.distance.capitalize()} distance"]
-    if question.command != "anti-align":
+    if question.gives_precision:
         parts.append(f"ε = {question.to_dict()['epsilon']}")
     if question.min_length:
         parts.append(f"runs of at least {counted(question.min_length, 'step')}")
@@ -92,7 +82,7 @@ def run_line(result: Result) -> str:
     assert result.distance is not None
     log = result.subject.reference
     extended = isinstance(log, Log) and 0 in log.variants.values()
-    reference = "the second model" if result.question.command == "diff" else "the log"
+    reference = "the second model" if result.question.against_model else "the log"
     reference += " and the deviations before it" if extended else ""
     run = f"This run of {counted(len(result.run), 'step')}" if result.run else "The empty run"
     if result.loop:
@@ -116,7 +106,7 @@ def neighbour_line(result: Result, neighbour: Neighbour) -> str:
 
 
 def whose(result: Result, neighbour: Neighbour) -> str:
-    foreign = "a run of the second model" if result.question.command == "diff" else "an earlier deviation"
+    foreign = "a run of the second model" if result.question.against_model else "an earlier deviation"
     return counted(neighbour.cases, "case") if neighbour.cases else foreign
 
 

@@ -4,15 +4,18 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 from fractions import Fraction
-from importlib import import_module
 from typing import Any
 
-from aa_cp.asking import ask
+from aa_cp.answer import Subject, versions
+from aa_cp.antialignment.question import Question
+from aa_cp.antialignment.search import Search
 from aa_cp.backends import load_backend
+from aa_cp.clock import Clock
+from aa_cp.engines.branching.runner import load_kernels
 from aa_cp.errors import InputError
 from aa_cp.log import Log
 from aa_cp.net import Net
-from aa_cp.question import Question, Settings
+from aa_cp.settings import Settings
 from aa_cp.study.rows import MEASURES, Row
 from aa_cp.study.tasks import Outcome, Task
 
@@ -69,19 +72,22 @@ def answer(cell: Cell, ready: Callable[[], None]) -> dict[str, Any]:
     """Runs in the job's process."""
     try:
         if not cell.cold:
-            import_module("aa_cp.search.job")
-            import_module("aa_cp.search.compiler").compile_kernel()
+            load_kernels(Clock())
             if cell.settings.backend != "search":
                 load_backend(cell.settings.backend)
         ready()
-        result = ask(cell.pair.net, cell.pair.log, cell.question, asdict(cell.settings))
+        pair, clock = cell.pair, Clock(cell.settings.time_limit)
+        subject = Subject(pair.net, pair.log, pair.model_name, pair.log_name, {})
+        search = Search(subject, cell.question, cell.settings, clock).run()
+        clock.release()
+        result = search.result()
     except InputError as error:
         return {"status": "refused", "message": str(error)}
     return {
         "status": result.status,
         "run": result.run,
         "value_bounds": [None if end is None else _spelled(end) for end in result.value_bounds],
-        "versions": result.to_dict()["versions"],
+        "versions": versions(cell.settings.backend),
         **{key: getattr(result.stats, key) for key in (*MEASURES, "improvements")},
     }
 

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from aa_cp.errors import InputError
 from aa_cp.files import PathLike, check_targets, write_text
 from aa_cp.readers import LogSource, ModelSource, read_inputs
+from aa_cp.study import rows as data
 from aa_cp.study.cells import Cell, Pair
 from aa_cp.study.cluster import check_dask
 from aa_cp.study.description import OUTPUTS, READING, Source, read_description
@@ -15,11 +16,19 @@ from aa_cp.study.findings import contradictions, mixed_versions, ranking
 from aa_cp.study.grid import KEYS, Grid, StudyOptions
 from aa_cp.study.journal import Journal
 from aa_cp.study.plot import check_plot, draw_cactus
-from aa_cp.study.rows import Row, Study, solver_name
+from aa_cp.study.rows import Row, solver_name
 from aa_cp.study.running import run_tasks
+from aa_cp.study.tables import to_csv, to_text
 from aa_cp.text import listing, printable
 
 Pairs = PathLike | Iterable[tuple[ModelSource | None, LogSource]]
+
+
+class Study(data.Study):
+    """The answer of `compare`. `str` gives the terminal's text, and `to_dict` the JSON."""
+
+    def __str__(self) -> str:
+        return to_text(self)
 
 
 def compare(pairs: Pairs, **options: Unpack[StudyOptions]) -> Study:
@@ -53,8 +62,6 @@ def conduct(pairs: Pairs, given: Mapping[str, Any], watch: Callable[[int, int], 
     rows = tuple(map(Cell.row, cells, outcomes))
     study = Study(rows, tuple(contradictions(rows)), tuple(ranking(rows)), (*warnings, *mixed_versions(rows)))
     if "csv" in options:
-        from aa_cp.study.tables import to_csv
-
         write_text(options["csv"], to_csv(study))
     if "plot" in options:
         draw_cactus(_proof_times(rows), options["plot"])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import permutations
 
-from aa_cp.question import Question
+from aa_cp.antialignment.question import Question
 from aa_cp.study.rows import Rank, Row, question_name, solver_name
 from aa_cp.text import printable
 
@@ -48,7 +48,7 @@ def ranking(rows: Sequence[Row]) -> Iterator[Rank]:
     fields: dict[tuple[str, Question], dict[str, tuple[Fraction, Fraction]]] = defaultdict(dict)
     for (model, log, question), group in _by_question(rows).items():
         disputed = any(contradictions(group))
-        if question.command == "precision" and (disputed or all(row.status != "infeasible" for row in group)):
+        if question.gives_precision and (disputed or all(row.status != "infeasible" for row in group)):
             known = [row.precision_bounds for row in group if row.precision_bounds and not disputed]
             lows, highs = zip((Fraction(0), Fraction(1)), *known, strict=True)
             fields[log, question][model] = max(lows), min(highs)

@@ -8,11 +8,14 @@ from itertools import product
 from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 
+from aa_cp.antialignment import question_of
+from aa_cp.antialignment.question import Question
+from aa_cp.arguments import Number, choose, whole
 from aa_cp.backends import check_backend
 from aa_cp.errors import InputError
 from aa_cp.files import PathLike
-from aa_cp.question import ENCODINGS, Number, Question, Settings, choose, whole
 from aa_cp.readers import ReadOptions
+from aa_cp.settings import ENCODINGS, Settings
 
 Value = TypeVar("Value")
 Axis: TypeAlias = Value | Sequence[Value] | None
@@ -85,7 +88,7 @@ def _questions(options: Mapping[str, Any]) -> Iterator[Question]:
         if stray := [key for key in keys if key in options and key not in ASKED[command]]:
             raise InputError(f"--{stray[0].replace('_', '-')} belongs to --question {other}; choose that, or drop it")
     for asked in _combinations({"epsilon": 0.05, **options}, ASKED[command]):
-        yield Question.of(command, **asked)
+        yield question_of(command, **asked)
 
 
 def _settings(options: Mapping[str, Any]) -> Iterator[Settings]:

@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from aa_cp.antialignment.question import Question
 from aa_cp.log import Trace
-from aa_cp.question import Question, Settings
+from aa_cp.settings import Settings
 
 FORMAT_VERSION = 1
 MEASURES = ("seconds", "build_seconds", "solve_seconds", "variables", "constraints", "solver_calls", "search_nodes")
@@ -45,7 +46,7 @@ class Row:
 
     @property
     def precision_bounds(self) -> tuple[Fraction, Fraction] | None:
-        if self.question.command != "precision" or self.value_bounds is None or self.value_bounds[1] is None:
+        if not self.question.gives_precision or self.value_bounds is None or self.value_bounds[1] is None:
             return None
         return 1 - self.value_bounds[1], 1 - self.value_bounds[0]
 
@@ -102,11 +103,6 @@ class Study:
             "warnings": list(self.warnings),
         }
 
-    def __str__(self) -> str:
-        from aa_cp.study.tables import to_text
-
-        return to_text(self)
-
 
 def solver_name(settings: Settings) -> str:
     """The backend, with the settings that are not the default."""
@@ -123,7 +119,7 @@ def solver_name(settings: Settings) -> str:
 
 def question_name(question: Question) -> str:
     """The distance, with what else was asked."""
-    default, asked = Question(question.command).to_dict(), question.to_dict()
-    parts = [question.distance, f"ε={asked['epsilon']}" if question.command == "precision" else question.command]
+    default, asked = type(question)().to_dict(), question.to_dict()
+    parts = [question.distance, f"ε={asked['epsilon']}" if question.gives_precision else question.command]
     others = (key for key in asked if key != "distance" and key != "epsilon" and asked[key] != default[key])
     return " ".join([*parts, *(f"{key.replace('_', '-')}={asked[key]}" for key in others)])

@@ -9,9 +9,8 @@ from itertools import groupby
 
 from rich.cells import cell_len
 
-from aa_cp.report.wording import decimal
 from aa_cp.study.rows import MEASURES, Row, Study, question_name, solver_name
-from aa_cp.text import printable
+from aa_cp.text import decimal, printable
 
 _HEADS = ("time s", "build s", "solve s", "variables", "constraints", "peak MB")
 
@@ -23,7 +22,7 @@ def to_text(study: Study) -> str:
 
 
 def _answers(rows: Sequence[Row]) -> list[str]:
-    measure = "precision" if rows[0].question.command == "precision" else "value"
+    measure = "precision" if rows[0].question.gives_precision else "value"
     head, *body = _aligned([("solver", "status", measure, *_HEADS), *map(_cells, rows)], texts=3)
     lines = [f"  {head}"]
     for (model, log, question), group in groupby(
@@ -36,7 +35,7 @@ def _answers(rows: Sequence[Row]) -> list[str]:
 
 
 def _cells(row: Row) -> tuple[str, ...]:
-    bounds = row.precision_bounds if row.question.command == "precision" else row.value_bounds
+    bounds = row.precision_bounds if row.question.gives_precision else row.value_bounds
     times = ("" if time is None else f"{time:.3f}" for time in (row.seconds, row.build_seconds, row.solve_seconds))
     sizes = ("" if size is None else f"{size:,.0f}" for size in (row.variables, row.constraints, row.peak_memory_mb))
     shown = "" if bounds is None or row.status == "infeasible" else interval(*bounds, row.question.objective == "edits")
@@ -85,7 +84,7 @@ def to_csv(study: Study) -> str:
 
 
 def _record(row: Row) -> dict[str, object]:
-    saved, asked = row.to_dict(), asdict(row.question)
+    saved, asked = row.to_dict(), {key: getattr(row.question, key) for key in row.question.to_dict()}
     record = {"model": row.model, "log": row.log, "question": asked.pop("command"), **asked, **asdict(row.settings)}
     record["status"] = row.status
     for name in ("precision", "value"):

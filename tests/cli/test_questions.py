@@ -12,7 +12,6 @@ from ortools.sat.python import cp_model
 import aa_cp
 from aa_cp.backends import cpsat
 from aa_cp.readers import write_pnml
-from aa_cp.search.lengths import Lengths
 from tests.nets import MODELS, net, parallel
 
 FILES = MODELS / "loop.pnml", MODELS / "loop.csv"
@@ -131,8 +130,8 @@ def test_ctrl_c_during_a_solve_gives_the_best_answer_and_130(command, monkeypatc
         return solve(*arguments)
 
     monkeypatch.setattr(cpsat.CpSat, "solve", interrupted)
-    monkeypatch.setattr(Lengths, "warm_start", lambda _: None)
-    monkeypatch.setattr("aa_cp.search.job.AUTOMATON_WORK", 100)
+    monkeypatch.setattr("aa_cp.antialignment.scheduler.WARM_START_EFFORT", 0)
+    monkeypatch.setattr("aa_cp.antialignment.search.AUTOMATON_WORK", 100)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         code, output, _ = command("precision", *hard, "--no-presolve", "--time-limit", 0, "--json")

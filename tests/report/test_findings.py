@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import aa_cp
+from aa_cp.antialignment.profile import profile
 from aa_cp.distance import DISTANCES
 from aa_cp.log import Log
-from aa_cp.report.comparison import side_by_side
 from aa_cp.report.drawing import ranges
 from aa_cp.report.novelty import seen_in
-from aa_cp.search.profile import profile
+from aa_cp.report.side_by_side import side_by_side
 from tests.nets import log, net
 
 words = st.lists(st.sampled_from("abc"), max_size=12).map(tuple)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from aa_cp.question import Question
+from aa_cp.antialignment import question_of
 from aa_cp.study.tasks import Outcome
 
 
@@ -26,7 +26,7 @@ def script(monkeypatch):
 )
 def test_a_peers_run_is_replayed_and_scored(script, firings, expected):
     outcome = Outcome("finished", {"seconds": 1.0, "firings": firings.split()})
-    row = script("bench").score(script("data").concurrent(1), Question("precision"), outcome, 9)
+    row = script("bench").score(script("data").concurrent(1), question_of("precision"), outcome, 9)
     assert (row.end, row.value, row.candidate) == expected
 
 

@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from aa_cp.question import Question, Settings
+from aa_cp.antialignment import question_of
+from aa_cp.settings import Settings
 from aa_cp.study.cells import Cell, Pair, _spelled
 from aa_cp.study.findings import contradictions, ranking
 from aa_cp.study.plot import draw_cactus
@@ -14,7 +15,7 @@ from aa_cp.study.rows import Study
 from aa_cp.study.tables import to_csv
 from aa_cp.study.tasks import Outcome
 
-PRECISION = Question.of("precision", epsilon=0.05)
+PRECISION = question_of("precision", epsilon=0.05)
 
 
 def row(status, low=0, high=1, model="m", steps=1, question=PRECISION):
@@ -43,7 +44,7 @@ def test_a_run_beyond_a_proven_bound_is_a_contradiction(other, count):
 
 
 def test_two_shortest_runs_may_differ_in_value_but_not_in_length():
-    asked = Question.of("anti-align", at_least=0.25)
+    asked = question_of("anti-align", at_least=0.25)
     first = row("optimal", "1/2", steps=3, question=asked)
     assert not list(contradictions([first, row("optimal", "1/3", steps=3, question=asked)]))
     assert "shorter than 4" in next(contradictions([first, row("optimal", "1/2", steps=4, question=asked)]))

@@ -1,0 +1,103 @@
+"""What all questions about a farthest run have in common. Each kind is a subclass that holds its own rules."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, ClassVar, Self
+
+from aa_cp.answer import Subject
+from aa_cp.antialignment.bounds import LONGEST_RUN, Bounds, Scope
+from aa_cp.arguments import choose, exact, flag, spell, whole
+from aa_cp.clock import Clock
+from aa_cp.distance import DISTANCES
+from aa_cp.engines.scoring import Scoring
+from aa_cp.engines.traces import Traces
+from aa_cp.errors import InputError
+from aa_cp.language import Language
+from aa_cp.log import Log
+
+OBJECTIVES = ("distance", "edits")
+_KEYS = (
+    *("command", "distance", "objective", "epsilon", "min_length", "max_length"),
+    *("prefix", "threshold", "max_edits", "at_least"),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question(Scoring):
+    """What is asked, which fixes the answer: how runs are scored, and which runs count."""
+
+    command: str = field(init=False)
+    """The name under which the question is saved."""
+    min_length: int = 0
+    max_length: int | None = None
+    prefix: int | None = None
+    threshold: Fraction | None = None
+    at_least: Fraction | None = None
+
+    gives_precision: ClassVar[bool] = False
+    """Whether the answer is 1 less the best value."""
+    against_model: ClassVar[bool] = False
+    """Whether the runs of a second model stand for the log."""
+    neighbours: ClassVar[int] = 5
+    """How many of the nearest traces an answer lists."""
+
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """Make a question from numbers in any spelling, or raise `InputError`. None means the default."""
+        values = {key: value for key, value in given.items() if value is not None}
+        for key in values.keys() & {"epsilon", "threshold", "at_least"}:
+            values[key] = exact(values[key], flag(key))
+        for key in values.keys() & {"min_length", "max_length", "prefix", "max_edits"}:
+            values[key] = whole(values[key], flag(key))
+        return cls(**values)
+
+    def __post_init__(self) -> None:
+        choose("--distance", self.distance, DISTANCES)
+        choose("--objective", self.objective, OBJECTIVES)
+        if self.epsilon < 0:
+            raise InputError(f"--epsilon must be 0 or more, not {float(self.epsilon):g}; 0.05 is usual")
+        if self.min_length > LONGEST_RUN:
+            raise InputError(f"--min-length can be {LONGEST_RUN:,} at most")
+        if self.longest is not None and self.min_length > self.longest:
+            flag = "--prefix" if self.longest == self.prefix else "--max-length"
+            raise InputError(f"--min-length {self.min_length} is above {flag} {self.longest}; change one of them")
+        if self.threshold is not None and not 0 < self.threshold <= 1:
+            raise InputError(f"--threshold must be above 0 and at most 1, not {float(self.threshold):g}")
+        if self.threshold is not None and self.epsilon == 0:
+            raise InputError("--threshold needs an --epsilon above 0: the discount is what limits the length")
+        if self.at_least is not None:
+            if self.objective == "edits" and (self.at_least < 0 or self.at_least.denominator > 1):
+                raise InputError("with --objective edits, --at-least is a whole number of edits, 0 or more")
+            if self.objective == "distance" and not 0 <= self.at_least <= 1:
+                raise InputError("--at-least is a distance from 0 to 1; for a number of edits add --objective edits")
+
+    @property
+    def longest(self) -> int | None:
+        """The limit that the user set on the length of a run."""
+        return min((limit for limit in (self.max_length, self.prefix) if limit is not None), default=None)
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(self.min_length, self.threshold, self.at_least)
+
+    @property
+    def needs_longest(self) -> bool:
+        """Whether there is an answer only if the length of the runs has a limit."""
+        return False
+
+    def language(self, subject: Subject, clock: Clock) -> Language:
+        """The runs that count."""
+        return Language(subject.net, self.longest, self.prefix, clock)
+
+    def traces(self, subject: Subject, clock: Clock) -> Traces:
+        """What the runs are measured against."""
+        assert isinstance(subject.reference, Log)
+        return Traces(subject.net, subject.reference.cut(self.prefix).variants, self, clock)
+
+    def conclude(self, bounds: Bounds) -> None:
+        """Before each round, draw what follows for this kind of question from the automaton and the incumbent."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """`question_of(**question.to_dict())` is the same question."""
+        values = ((key, getattr(self, key)) for key in _KEYS)
+        return {key: spell(value) if isinstance(value, Fraction) else value for key, value in values}
