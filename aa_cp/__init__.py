@@ -1,13 +1,36 @@
-"""Anti-alignments and the precision of process models."""
+"""Precision, fitness and other measures of process models, each proven or with bounds."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["InputError", "Interrupted", "Result", "anti_align", "compare", "diff", "inspect", "precision", "verify"]
+__all__ = [
+    "InputError",
+    "Interrupted",
+    "Log",
+    "Net",
+    "Result",
+    "align",
+    "anti_align",
+    "compare",
+    "diff",
+    "inspect",
+    "multi_align",
+    "precision",
+    "read_log",
+    "read_model",
+    "score",
+    "verify",
+]
 
 if TYPE_CHECKING:
+    from aa_cp.api.align import align
     from aa_cp.api.antialignment import Result, anti_align, diff, precision
+    from aa_cp.api.inputs import read_log, read_model
+    from aa_cp.api.multi_align import multi_align
+    from aa_cp.api.score import score
     from aa_cp.errors import InputError, Interrupted
+    from aa_cp.log import Log
+    from aa_cp.net import Net
     from aa_cp.readers.inspection import inspect
     from aa_cp.study.comparison import compare
     from aa_cp.verification import verify
@@ -15,12 +38,19 @@ else:
     _HOMES = {
         "InputError": "errors",
         "Interrupted": "errors",
+        "Log": "log",
+        "Net": "net",
         "Result": "api.antialignment",
+        "align": "api.align",
         "anti_align": "api.antialignment",
         "compare": "study.comparison",
         "diff": "api.antialignment",
         "inspect": "readers.inspection",
+        "multi_align": "api.multi_align",
         "precision": "api.antialignment",
+        "read_log": "api.inputs",
+        "read_model": "api.inputs",
+        "score": "api.score",
         "verify": "verification",
     }
 

@@ -27,7 +27,7 @@ def test_an_alignment_keeps_both_words_and_has_the_fewest_edits(metric, run, tra
 
 @given(st.integers(0, 6), st.integers(0, 6), st.fractions(0, 1, max_denominator=12), st.booleans())
 def test_a_cap_is_the_most_matches_that_meet_the_goal(metric, length, size, value, strict):
-    question, goal = question_of("anti-align", metric), Goal(value, strict)
+    question, goal = question_of("anti-align", distance=metric), Goal(value, strict)
     (cap,) = question.caps(length, [size], goal)
     for matches in range(min(length, size) + 1):
         assert goal.met_by(question.value(length, size, matches)) == (matches <= cap)

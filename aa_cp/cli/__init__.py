@@ -2,6 +2,7 @@
 
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,6 +15,9 @@ COMMANDS = {
     "precision": "antialignment",
     "anti-align": "antialignment",
     "diff": "antialignment",
+    "align": "align",
+    "multi-align": "multi_align",
+    "score": "score",
     "compare": "compare",
     "inspect": "inspect",
     "verify": "verify",
@@ -40,7 +44,7 @@ def application(only: str | None = None) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name, module in COMMANDS.items():
-        if only == name or only not in COMMANDS:
+        if (only == name or only not in COMMANDS) and find_spec(f"{__name__}.{module}"):
             app.command(name)(getattr(import_module(f"{__name__}.{module}"), f"{name.replace('-', '_')}_command"))
     return app
 

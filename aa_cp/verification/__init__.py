@@ -17,7 +17,13 @@ from aa_cp.readers import LogSource, ModelSource, ReadOptions
 from aa_cp.readers.options import check_options
 from aa_cp.text import printable
 
-CHECKERS = {"precision": "antialignment", "anti-align": "antialignment", "diff": "antialignment"}
+CHECKERS = {
+    "precision": "antialignment",
+    "anti-align": "antialignment",
+    "diff": "antialignment",
+    "align": "align",
+    "multi-align": "multi_align",
+}
 """For each command, a module of this package with two functions.
 
 `check_shape(saved)` raises KeyError, TypeError or ValueError if the answer is not whole.

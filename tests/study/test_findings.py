@@ -9,9 +9,9 @@ import pytest
 from aa_cp.antialignment import question_of
 from aa_cp.settings import Settings
 from aa_cp.study.cells import Cell, Pair, _spelled
+from aa_cp.study.comparison import Study
 from aa_cp.study.findings import contradictions, ranking
 from aa_cp.study.plot import draw_cactus
-from aa_cp.study.rows import Study
 from aa_cp.study.tables import to_csv
 from aa_cp.study.tasks import Outcome
 
