@@ -16,11 +16,13 @@ class Stopped(Exception):
 
 
 class Clock:
-    def __init__(self, limit: float = 0) -> None:
+    """Polled by long loops; `check` raises `Stopped` at the time limit or after Ctrl-C."""
+
+    def __init__(self, limit: float = 0, parent: "Clock | None" = None) -> None:
         """`limit` is in seconds; 0 lifts it."""
         self.started = time.monotonic()
         self.limit = limit
-        self.interrupted = False
+        self._parent, self._interrupted = parent, False
         self.on_tick: Callable[[], None] | None = None
         """Called from `check`, ten times a second at most."""
         self._next_tick = 0.0
@@ -30,11 +32,25 @@ class Clock:
     def seconds(self) -> float:
         return time.monotonic() - self.started
 
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted or (self._parent is not None and self._parent.interrupted)
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._interrupted = value
+
+    def within(self, seconds: float) -> "Clock":
+        """A clock for a part of the work, which stops after so many seconds, or when this one does."""
+        return Clock(max(seconds, 1e-9), self)
+
     def check(self) -> None:
         seconds = self.seconds
         if self._released:
             return
-        if self.interrupted or 0 < self.limit <= seconds:
+        if self._parent:
+            self._parent.check()
+        if self._interrupted or 0 < self.limit <= seconds:
             raise Stopped
         if self.on_tick and seconds >= self._next_tick:
             self._next_tick = seconds + 0.1
