@@ -19,15 +19,15 @@ Rows = Iterator[tuple[str, str]]
 
 @reads(encoding_alias=True)
 def inspect_command(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model in PNML, BPMN or PTML.", show_default=False)],
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model in PNML, BPMN or PTML, or a log by itself.", show_default=False)],
     log: Annotated[
-        str | None, typer.Argument(metavar="[LOG]", help="A log in XES, MXML, CSV, Excel or Parquet.")
+        str | None, typer.Argument(metavar="[LOG]", help="A log in XES, MXML, CSV, Excel, Parquet or SQLite.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, with no list cut short.")] = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Show how a model and a log are understood: sizes, markings, columns, and activities that do not match."""
+    """Show how a model, a log or both are understood: sizes, markings, columns, and activities that do not match."""
     files = model_and_log(model, log, reading) if "discover" in reading else (model, log)
     inspection = inspect(*files, **reading)
     text = json.dumps(inspection.to_dict(), indent=2) if as_json else _text(inspection)
@@ -37,9 +37,10 @@ def inspect_command(
 
 def _text(inspection: Inspection) -> str:
     model, log = inspection.model, inspection.log
-    sections = [(f"Model: {model.name} ({model.format})", list(_model_rows(model)))]
-    if log and inspection.matching:
+    sections = [(f"Model: {model.name} ({model.format})", list(_model_rows(model)))] if model else []
+    if log:
         sections.append((f"Log: {log.name} ({log.format})", list(_log_rows(log))))
+    if inspection.matching:
         sections.append(("Activities", list(_matching_rows(inspection.matching))))
     width = max(len(key) for _, rows in sections for key, _ in rows)
     blocks = [[title, *(f"  {key:{width}}  {value}" for key, value in rows)] for title, rows in sections]

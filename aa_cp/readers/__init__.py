@@ -1,28 +1,41 @@
 """Reading models and logs, from files or from Python objects."""
 
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias, Unpack
 
+from aa_cp.diagram import Diagram
 from aa_cp.errors import InputError
 from aa_cp.log import Log
 from aa_cp.net import Net
-from aa_cp.readers.formats import load_log, load_model
-from aa_cp.readers.logs.matching import mismatch_notes, to_log
-from aa_cp.readers.nets.discovery import discover
+from aa_cp.readers.logs.matching import LogInput, match_log, mismatch_notes
 from aa_cp.readers.nets.draft import Draft
 from aa_cp.readers.nets.pnml_writer import write_pnml
+from aa_cp.readers.nets.pools import Pools
 from aa_cp.readers.options import ReadOptions, check_options
+from aa_cp.readers.reuse import open_log, open_model
 from aa_cp.text import printable
 
-__all__ = ["Inputs", "LogSource", "ModelInput", "ModelSource", "ReadOptions", "read_inputs", "read_model", "write_pnml"]
+__all__ = [
+    "Inputs",
+    "LogSource",
+    "ModelInput",
+    "ModelSource",
+    "ReadOptions",
+    "read_inputs",
+    "read_log",
+    "read_model",
+    "write_pnml",
+]
 
 ModelSource: TypeAlias = str | os.PathLike[str] | Net | tuple[Any, ...] | Any
 """A path, a `Net`, or pm4py's `(net, im, fm)`, `BPMN` or `ProcessTree`, which are untyped."""
 
 LogSource: TypeAlias = str | os.PathLike[str] | Log | Iterable[Iterable[str]] | Any
 """A path, a `Log`, lists of activity names, a pandas `DataFrame` or a pm4py `EventLog`."""
+
+_UNRECORDED = ("save_model", "case_ids")
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,7 @@ class ModelInput:
     format: str
     reading: Mapping[str, Any]
     """The options that an answer records, so that the model can be read again in the same way."""
-    diagram: Any = None
+    diagram: Diagram | None = None
     """The user's own drawing, if the model is BPMN."""
 
 
@@ -54,7 +67,7 @@ class Inputs:
     """The choices made in reading the log: columns, encoding, order of dates and so on."""
     reading: Mapping[str, Any]
     """The options that an answer records, so that the inputs can be read again in the same way."""
-    diagram: Any = None
+    diagram: Diagram | None = None
     """The user's own drawing, if the model is BPMN."""
 
 
@@ -63,9 +76,17 @@ def read_model(model: ModelSource, **options: Unpack[ReadOptions]) -> ModelInput
     check_options(options)
     if options.get("discover") is not None:
         raise InputError("--discover needs a log to discover the model from")
-    result = _finish(load_model(model, options.get("pool")), options)
+    loaded, options = open_model(model, options)
+    result = _finish(loaded.choose(None) if isinstance(loaded, Pools) else loaded, options)
     _save(result.net, options, model)
     return result
+
+
+def read_log(log: LogSource, **options: Unpack[ReadOptions]) -> LogInput:
+    """Read a log by itself, or raise `InputError`."""
+    check_options(options)
+    recording, options = open_log(log, options, ())
+    return match_log(recording, (), options)
 
 
 def read_inputs(model: ModelSource | None, log: LogSource, **options: Unpack[ReadOptions]) -> Inputs:
@@ -74,47 +95,44 @@ def read_inputs(model: ModelSource | None, log: LogSource, **options: Unpack[Rea
     miner = options.get("discover")
     if (model is None) == (miner is None):
         raise InputError("give either a model, or --discover inductive or split to discover one from the log")
-
-    def activities(labels: Collection[str]) -> Collection[str]:
-        return to_log(load_log(log, options, labels), labels, options).activities
-
-    given = None if model is None else _finish(load_model(model, options.get("pool"), activities), options)
-    labels = frozenset(given.net.labels if given else ())
-    recording = load_log(log, options, labels)
-    traces = to_log(recording, labels, options)
+    loaded, options = (None, options) if model is None else open_model(model, options)
+    # A fault of the model is reported before a large log is read.
+    given = _finish(loaded, options) if isinstance(loaded, Draft) else None
+    labels = frozenset(given.net.labels if given else loaded.labels if isinstance(loaded, Pools) else ())
+    recording, options = open_log(log, options, labels)
+    matched = match_log(recording, labels, options)
+    if isinstance(loaded, Pools):
+        given = _finish(loaded.choose(matched.log.activities), options)
+        matched = match_log(recording, frozenset(given.net.labels), options)
     if given is None:
-        given = _finish(discover(traces, recording.name, miner or "", options.get("noise_threshold")), options)
+        from aa_cp.readers.nets.discovery import discover
+
+        given = _finish(discover(matched.log, matched.name, miner or "", options.get("noise_threshold")), options)
     _save(given.net, options, model, log)
-    notes = map(printable, [*recording.notes, *mismatch_notes(given.net.labels, traces)])
-    details = {key: text for key, text in recording.details.items() if text}
+    mismatches = map(printable, mismatch_notes(given.net.labels, matched.log, options))
     return Inputs(
-        given.net,
-        traces,
-        (*given.warnings, *notes),
-        given.name,
-        recording.name,
-        given.format,
-        recording.format,
-        details,
-        given.reading,
-        given.diagram,
+        net=given.net,
+        log=matched.log,
+        warnings=(*given.warnings, *matched.warnings, *mismatches),
+        model_name=given.name,
+        log_name=matched.name,
+        model_format=given.format,
+        log_format=matched.format,
+        log_details=matched.details,
+        reading=_recorded(options),
+        diagram=given.diagram,
     )
 
 
 def _finish(draft: Draft, options: ReadOptions) -> ModelInput:
     net = draft.finish(options)
-    return ModelInput(
-        net,
-        tuple(map(printable, draft.notes)),
-        draft.name,
-        draft.format,
-        _recorded(options),
-        getattr(draft, "diagram", None),
-    )
+    warnings = tuple(map(printable, draft.notes))
+    return ModelInput(net, warnings, draft.name, draft.format, _recorded(options), draft.diagram)
 
 
 def _recorded(options: ReadOptions) -> dict[str, Any]:
-    return {key: value for key, value in options.items() if value is not None and key not in ("save_model", "case_ids")}
+    given = {key: value for key, value in options.items() if value is not None and value is not False}
+    return {key: value for key, value in given.items() if key not in _UNRECORDED}
 
 
 def _save(net: Net, options: ReadOptions, *inputs: object) -> None:

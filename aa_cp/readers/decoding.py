@@ -97,4 +97,4 @@ def encoding_advice(head: bytes) -> str:
     lines = b"\n".join(line for line in head.splitlines() if not line.isascii())
     guess = from_bytes(lines[:20_000], cp_isolation=list(_CODE_PAGES)).best()
     other = f"; it looks like {guess.encoding}" if guess and guess.encoding != "cp1252" else ""
-    return f"name its encoding with --encoding (Western European Windows writes cp1252{other})"
+    return f"name its encoding with --text-encoding (Western European Windows writes cp1252{other})"

@@ -1,53 +1,81 @@
-"""Which reader a model or a log needs. A file's content decides, never its name."""
+"""Which reader a model or a log needs. A file's content decides, never its name. Each reader is imported on use."""
 
 import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
+from importlib import import_module
+from typing import Any
 
 from aa_cp.errors import InputError
 from aa_cp.net import Net
 from aa_cp.readers.decoding import head_text
-from aa_cp.readers.logs.delimited import read_delimited
-from aa_cp.readers.logs.mxml import read_mxml
-from aa_cp.readers.logs.objects import read_object
-from aa_cp.readers.logs.parquet import read_parquet
 from aa_cp.readers.logs.recording import Recording
-from aa_cp.readers.logs.workbook import read_workbook
-from aa_cp.readers.logs.xes import read_xes
 from aa_cp.readers.names import is_a, quoted
-from aa_cp.readers.nets.bpmn import read_bpmn
-from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_net, read_pm4py_tree
 from aa_cp.readers.nets.draft import Draft
-from aa_cp.readers.nets.pnml import read_pnml
-from aa_cp.readers.nets.ptml import read_ptml
-from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.source import MODEL_LIMIT, Source, located_error, open_source
+from aa_cp.readers.nets.pools import Pools
+from aa_cp.readers.options import ReadOptions, flag
+from aa_cp.readers.source import MODEL_LIMIT, WORKBOOK_MARKS, Source, located_error, open_source
 from aa_cp.readers.xml import root_name
 
-_MODEL_READERS = {
-    "pnml": read_pnml,
-    "net": read_pnml,
-    "definitions": read_bpmn,
-    "ptml": read_ptml,
-    "processTree": read_ptml,
-}
-_LOG_READERS = {"log": read_xes, "WorkflowLog": read_mxml, "workbook": read_workbook, "parquet": read_parquet}
+# By the kind of file, the module `name` with the function `read_name`.
+_MODEL_READERS = {"pnml": "pnml", "net": "pnml", "definitions": "bpmn", "ptml": "ptml", "processTree": "ptml"}
+_LOG_READERS = {"log": "xes", "WorkflowLog": "mxml", "workbook": "workbook", "parquet": "parquet", "SQLite": "sqlite"}
+_MARKS = {WORKBOOK_MARKS: "workbook", (b"PAR1",): "parquet", (b"SQLite format 3\0",): "SQLite", (b"%PDF",): "PDF"}
 _MODEL_FORMATS = "a model in PNML, BPMN or PTML"
-_LOG_FORMATS = "a log in XES, MXML, CSV, Excel or Parquet"
+_LOG_FORMATS = "a log in XES, MXML, CSV, Excel, Parquet or SQLite"
 _SWAPPED = "the model comes first and the log second"
-_TABLE_OPTIONS = ("case_column", "activity_column", "time_column", "tie_column", "date_order", "separator", "sheet")
+_TABLE_OPTIONS = (
+    *("case_column", "activity_column", "time_column", "tie_column", "object_type", "date_order", "date_language"),
+    *("time_format", "separator", "sheet"),
+)
 
 
-Activities = Callable[[Collection[str]], Collection[str]]
-"""Given the labels of all pools, returns the log's activities as they would be matched. It may have to read the log."""
+class LogAsModel(InputError):
+    """What was given as a model looks like an event log."""
 
 
-def load_model(model: object, pool: str | None = None, activities: Activities | None = None) -> Draft:
-    """`pool` and, failing that, the log's `activities` choose among the pools of a BPMN file."""
-    if isinstance(model, Net):
-        return Draft.of(model)
+def load_model(model: object, pool: str | None = None) -> Draft | Pools:
+    """A BPMN file with several pools gives `Pools`, unless `pool` names one."""
     if isinstance(model, str | os.PathLike):
-        return _read_model_file(model, pool, activities)
+        # A log that was given as the model should be called that, not too large: the limit applies once it is known.
+        with open_source(model) as source:
+            reader = _model_reader(source)
+            source.restrict(MODEL_LIMIT)
+            if reader == "bpmn":
+                loaded: Draft | Pools = _function("nets", reader)(source, pool)
+                return loaded
+            draft: Draft = _function("nets", reader)(source)
+    else:
+        draft = Draft.of(model) if isinstance(model, Net) else _read_model_object(model)
+    if pool is not None:
+        draft.notes.append(f"--pool has no effect on {draft.name}, which is no BPMN file.")
+    return draft
+
+
+def load_log(log: object, options: ReadOptions, labels: Collection[str]) -> Recording:
+    """The model's labels help to recognise a code page."""
+    if isinstance(log, str | os.PathLike):
+        with open_source(log) as source:
+            recording = _read_log_file(source, options, labels)
+    else:
+        from aa_cp.readers.logs.objects import read_object
+
+        recording = read_object(log, options)
+    if "columns" not in recording.details and (idle := [flag(key) for key in _TABLE_OPTIONS if options.get(key)]):
+        recording.notes.append(
+            f"Options for tables have no effect on {recording.name}: {', '.join(idle)}; "
+            "--sort-by-time orders its events, and --classifier chooses what names them."
+        )
+    return recording
+
+
+def _function(package: str, reader: str) -> Any:
+    return getattr(import_module(f"{__package__}.{package}.{reader}"), f"read_{reader}")
+
+
+def _read_model_object(model: object) -> Draft:
+    from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_net, read_pm4py_tree
+
     parts = tuple(model) if isinstance(model, tuple | list) else (model,)
     if 1 <= len(parts) <= 3 and is_a(parts[0], "pm4py", "PetriNet"):
         return read_pm4py_net(*parts)
@@ -58,54 +86,36 @@ def load_model(model: object, pool: str | None = None, activities: Activities | 
             "pm4py drops loop markers, conditions and call activities from a BPMN file; if it had any, give the file."
         )
         return read_pm4py_bpmn(model, Draft("the given BPMN graph", "pm4py BPMN", notes=[note]))
-    raise located_error(
-        "the given model",
+    problem = (
         f"a {type(model).__name__} is not a model; give a path, or pm4py's (net, initial marking, final marking), "
-        f"BPMN or ProcessTree ({_SWAPPED})",
+        f"BPMN or ProcessTree ({_SWAPPED})"
     )
+    raise LogAsModel(*located_error("the given model", problem).args)
 
 
-def load_log(log: object, options: ReadOptions, labels: Collection[str]) -> Recording:
-    """The model's labels help to recognise a code page."""
-    if isinstance(log, str | os.PathLike):
-        with open_source(log) as source:
-            recording = _read_log_file(source, options, labels)
-    else:
-        recording = read_object(log, options)
-    if "columns" not in recording.details:
-        idle = [f"--{key.replace('_', '-')}" for key in _TABLE_OPTIONS if options.get(key) is not None]
-        if idle:
-            recording.notes.append(
-                f"Options for tables have no effect on {recording.name}: {', '.join(idle)}; "
-                "its events keep their order, and --classifier chooses what names them."
-            )
-    return recording
-
-
-def _read_model_file(path: str | os.PathLike[str], pool: str | None, activities: Activities | None) -> Draft:
-    # A log that was given as the model should be called that, not too large: the limit applies once it is known.
-    with open_source(path) as source:
-        kind = _kind(source)
-        if kind in _MODEL_READERS:
-            source.restrict(MODEL_LIMIT)
-            if kind == "definitions":
-                return read_bpmn(source)
-            return _MODEL_READERS[kind](source)
-        first_lines = head_text(source).splitlines()[:20]
-        is_table = kind == "text" and sum(bool(re.search(r"\w.*[,;\t|].*\w", line)) for line in first_lines) > 1
-        if kind in _LOG_READERS or is_table:
-            raise source.error(
-                f"this looks like an event log, not {_MODEL_FORMATS}; {_SWAPPED} "
-                "(with a log alone, use --discover inductive)"
-            )
-        raise _unknown(source, kind, _MODEL_FORMATS)
+def _model_reader(source: Source) -> str:
+    kind = _kind(source)
+    if kind in _MODEL_READERS:
+        return _MODEL_READERS[kind]
+    first_lines = head_text(source).splitlines()[:20]
+    is_table = kind == "text" and sum(bool(re.search(r"\w.*[,;\t|].*\w", line[:2000])) for line in first_lines) > 1
+    if kind in _LOG_READERS or is_table:
+        problem = (
+            f"this looks like an event log, not {_MODEL_FORMATS}; {_SWAPPED} "
+            "(with a log alone, use --discover inductive)"
+        )
+        raise LogAsModel(*source.error(problem).args)
+    raise _unknown(source, kind, _MODEL_FORMATS)
 
 
 def _read_log_file(source: Source, options: ReadOptions, labels: Collection[str]) -> Recording:
     kind = _kind(source)
     if kind in _LOG_READERS:
-        return _LOG_READERS[kind](source, options)
+        recording: Recording = _function("logs", _LOG_READERS[kind])(source, options)
+        return recording
     if kind == "text":
+        from aa_cp.readers.logs.delimited import read_delimited
+
         return read_delimited(source, options, labels)
     if kind in _MODEL_READERS:
         raise source.error(f"this is a model, not an event log; {_SWAPPED}")
@@ -113,13 +123,10 @@ def _read_log_file(source: Source, options: ReadOptions, labels: Collection[str]
 
 
 def _kind(source: Source) -> str:
-    """The name of the root element for XML; otherwise "workbook", "parquet", "JSON", "PDF" or "text"."""
-    if source.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return "workbook"
-    if source.head.startswith(b"PAR1"):
-        return "parquet"
-    if source.head.startswith(b"%PDF"):
-        return "PDF"
+    """The name of the root element for XML; otherwise one of `_MARKS`, "html", "JSON" or "text"."""
+    for marks, kind in _MARKS.items():
+        if source.head.startswith(marks):
+            return kind
     if source.head.startswith(b"\x1f\x8b"):
         raise source.error("the file is packed twice; unpack it once")
     text = head_text(source)[:2000].lstrip()

@@ -1,13 +1,17 @@
 """How a model and a log were understood."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any, Unpack
 
+from aa_cp.errors import InputError
 from aa_cp.net import Net
-from aa_cp.readers import Inputs, LogSource, ModelSource, ReadOptions, read_inputs, read_model
-from aa_cp.readers.logs.matching import near_misses
+from aa_cp.readers import LogSource, ModelSource, ReadOptions, read_inputs, read_log, read_model
+from aa_cp.readers.formats import LogAsModel
+from aa_cp.readers.logs.matching import LogInput, near_misses
+from aa_cp.readers.options import ModelOptions, flag
 from aa_cp.text import listing, printable
 
 FORMAT_VERSION = 1
@@ -15,6 +19,8 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class ModelFacts:
+    """The size, activities and markings of a model's net."""
+
     name: str
     format: str
     places: int
@@ -30,6 +36,8 @@ class ModelFacts:
 
 @dataclass(frozen=True)
 class LogFacts:
+    """The size and activities of a log."""
+
     name: str
     format: str
     cases: int
@@ -46,6 +54,8 @@ class LogFacts:
 
 @dataclass(frozen=True)
 class Matching:
+    """Which activities a model and a log share."""
+
     shared: tuple[str, ...]
     only_in_model: tuple[str, ...]
     only_in_log: tuple[str, ...]
@@ -55,9 +65,9 @@ class Matching:
 
 @dataclass(frozen=True)
 class Inspection:
-    """`log` and `matching` are None if no log was given."""
+    """How a model and a log were understood. What was not given is None, and `matching` needs both."""
 
-    model: ModelFacts
+    model: ModelFacts | None
     log: LogFacts | None
     matching: Matching | None
     warnings: tuple[str, ...]
@@ -77,10 +87,34 @@ class Inspection:
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 
-def inspect(model: ModelSource | None, log: LogSource | None = None, **options: Unpack[ReadOptions]) -> Inspection:
-    """Read a model, and a log if given, as every other verb does, and describe them. Raises `InputError`."""
+def inspect(
+    model: ModelSource | None = None, log: LogSource | None = None, **options: Unpack[ReadOptions]
+) -> Inspection:
+    """Read a model, a log or both as every other verb does, and describe them.
+
+    Args:
+        model: A path or an object, as for `read_model`. A log may stand here if it is the only argument.
+        log: A path or an object, as for `read_log`.
+        **options: The options of `read_model` and `read_log`, and `discover` and `noise_threshold`.
+
+    Raises:
+        InputError: A file or an option is at fault; the message names the place and the remedy.
+    """
+    if model is None and log is None:
+        raise InputError("give a model, a log or both")
+    if model is None and options.get("discover") is None:
+        if idle := [flag(key) for key in ModelOptions.__annotations__ if options.get(key)]:
+            raise InputError(f"{idle[0]} needs a model; give one before the log, or add --discover inductive")
+        read = read_log(log, **options)
+        return Inspection(None, _log_facts(read), None, read.warnings)
     if log is None:
-        alone = read_model(model, **options)
+        try:
+            alone = read_model(model, **options)
+        except LogAsModel:
+            # What has been taken from a pipe cannot be read again.
+            if isinstance(model, str | os.PathLike) and not os.path.isfile(os.path.expanduser(model)):
+                raise
+            return inspect(None, model, **options)
         return Inspection(_model_facts(alone.net, alone.name, alone.format), None, None, alone.warnings)
     inputs = read_inputs(model, log, **options)
     labels, activities = set(inputs.net.labels), set(inputs.log.activities)
@@ -91,7 +125,8 @@ def inspect(model: ModelSource | None, log: LogSource | None = None, **options: 
         tuple(near_misses(labels, activities)),
     )
     facts = _model_facts(inputs.net, inputs.model_name, inputs.model_format)
-    return Inspection(facts, _log_facts(inputs), matching, inputs.warnings)
+    read = LogInput(inputs.log, (), inputs.log_name, inputs.log_format, inputs.log_details)
+    return Inspection(facts, _log_facts(read), matching, inputs.warnings)
 
 
 def _model_facts(net: Net, name: str, file_format: str) -> ModelFacts:
@@ -110,12 +145,12 @@ def _model_facts(net: Net, name: str, file_format: str) -> ModelFacts:
     )
 
 
-def _log_facts(inputs: Inputs) -> LogFacts:
-    log = inputs.log
+def _log_facts(read: LogInput) -> LogFacts:
+    log = read.log
     commonest, cases = max(log.variants.items(), key=lambda variant: variant[1], default=((), 0))
     return LogFacts(
-        name=inputs.log_name,
-        format=inputs.log_format,
+        name=read.name,
+        format=read.format,
         cases=log.cases,
         events=log.events,
         variants=len(log.variants),
@@ -124,7 +159,7 @@ def _log_facts(inputs: Inputs) -> LogFacts:
         activities=log.activities,
         commonest_trace=commonest,
         commonest_trace_cases=cases,
-        details=inputs.log_details,
+        details=read.details,
     )
 
 

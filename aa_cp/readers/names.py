@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from aa_cp.text import printable
 
 _LONGEST_QUOTE = 80
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "\\n", "none", "nil", "-", "?", "undefined"}
 
 
 def tidy(name: str) -> str:
@@ -16,6 +17,11 @@ def tidy(name: str) -> str:
 def skeleton(name: str) -> str:
     """Keep only letters and digits, in one case: names with one skeleton differ in case, spacing or punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
+
+
+def is_missing(text: str) -> bool:
+    """Tell whether this is how an export writes a gap. Never ask it of an id or an activity: a case may be called NA."""
+    return text.strip().lower() in _MISSING
 
 
 def quoted(text: str) -> str:

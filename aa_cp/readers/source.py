@@ -1,18 +1,13 @@
 """A local file as a stream of bytes: unpacked, within limits, and with errors that name it."""
 
-import bz2
-import gzip
-import lzma
 import os
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedIOBase, BufferedReader
-from pathlib import Path
 from typing import IO
 
+from aa_cp import progress
 from aa_cp.errors import InputError
 from aa_cp.readers.names import quoted_list
 from aa_cp.text import printable
@@ -20,28 +15,34 @@ from aa_cp.text import printable
 MEGABYTE = 1 << 20
 LOG_LIMIT = 16_384 * MEGABYTE
 WHOLE_FILE_LIMIT = 2_048 * MEGABYTE
-"""For Excel and Parquet, which are held in memory."""
+"""For Excel, Parquet and packed SQLite, which are held in memory."""
 MODEL_LIMIT = 128 * MEGABYTE
 RATIO_LIMIT = 500
 RATIO_FREE_SIZE = 64 * MEGABYTE
 """Real logs pack 10 to 100 times. The ratio gives away an absurd file long before the size does."""
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _HEAD_SIZE = MEGABYTE
+_PROGRESS_STEP = 4 * MEGABYTE
 _CHUNK_SIZE = 1 << 16
-_UNPACKING_ERRORS = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 class Source:
     """An open file. It is read once, from the front, so a pipe will do."""
 
-    def __init__(self, name: str, stream: IO[bytes] | BufferedIOBase, packed_size: int = 0) -> None:
+    def __init__(self, name: str, file: BufferedReader, unpacked: IO[bytes] | BufferedIOBase | None) -> None:
         self.name = name
+        self.path: str | None = file.name if unpacked is None and file.seekable() else None
+        """Where the same bytes can be read in any order, if anywhere."""
         self.notes: list[str] = []
-        self._stream = stream
+        self._file = file
+        self._file_size = os.fstat(file.fileno()).st_size if file.seekable() else 0
+        self._stream = file if unpacked is None else unpacked
         self._limit = LOG_LIMIT
-        self._packed_size = packed_size
+        self._packed_size = 0 if unpacked is None else self._file_size
         self._size = 0
+        self._next_shown = _PROGRESS_STEP
         self.head = self._read(_HEAD_SIZE)
 
     def error(self, problem: str, line: int | None = None) -> InputError:
@@ -67,10 +68,17 @@ class Source:
             chunk = self._stream.read(size)
         except EOFError:
             raise self.error("the packed file is cut off; download or copy it again") from None
-        except _UNPACKING_ERRORS as error:
+        except MemoryError:
+            raise
+        except Exception as error:
+            # Each way of packing has errors of its own.
             raise self.error(f"the file is damaged ({error}); download or copy it again") from None
         self._size += len(chunk)
         check_size(self.name, self._size, self._packed_size, self._limit)
+        if self._size >= self._next_shown:
+            self._next_shown += _PROGRESS_STEP
+            done = f"{100 * self._file.tell() // self._file_size}%" if self._file_size else f"{self._size // MEGABYTE:,} MB"
+            progress.show(f"Reading {printable(self.name)}: {done}")
         return chunk
 
 
@@ -93,7 +101,7 @@ def check_size(name: str, size: int, packed_size: int, limit: int) -> None:
 def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
     """Open a file, and unpack it if its first bytes say that it is packed: its name may say otherwise."""
     given = os.fspath(path)
-    name = Path(given).name or given
+    name = os.path.basename(given) or given
     with ExitStack() as stack:
         file = stack.enter_context(_open(given))
         size = os.fstat(file.fileno()).st_size
@@ -101,7 +109,7 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
         unpacked = _unpack(name, file, size)
         if unpacked is not None:
             stack.callback(unpacked.close)
-        source = Source(name, file) if unpacked is None else Source(name, unpacked, size)
+        source = Source(name, file, unpacked)
         if not source.head.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
             raise source.error("the file is empty; export or download it again")
         if source.head.startswith(b"version https://git-lfs"):
@@ -127,13 +135,24 @@ def _open(path: str) -> BufferedReader:
 def _unpack(name: str, file: BufferedReader, size: int) -> IO[bytes] | BufferedIOBase | None:
     magic = file.peek(10)
     if magic.startswith(b"\x1f\x8b"):
+        import gzip
+
         return gzip.GzipFile(fileobj=file)
     if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
+        import bz2
+
         return bz2.BZ2File(file)
     if magic.startswith(b"\xfd7zXZ\0"):
+        import lzma
+
         return lzma.LZMAFile(file)
-    if not magic.startswith(b"PK\x03\x04"):
-        return None
+    return _unzip(name, file, size) if magic.startswith(b"PK\x03\x04") else None
+
+
+def _unzip(name: str, file: BufferedReader, size: int) -> IO[bytes] | None:
+    """Open an archive's only file; None for a workbook, which is an archive too."""
+    import zipfile
+
     try:
         archive = zipfile.ZipFile(file)
         check_size(name, sum(member.file_size for member in archive.infolist()), size, LOG_LIMIT)
@@ -147,5 +166,5 @@ def _unpack(name: str, file: BufferedReader, size: int) -> IO[bytes] | BufferedI
         return archive.open(members[0])
     except InputError:
         raise
-    except (*_UNPACKING_ERRORS, RuntimeError, ValueError, EOFError):
+    except (OSError, zipfile.BadZipFile, RuntimeError, ValueError, EOFError):
         raise located_error(name, "the archive is cut off, damaged or locked; download it again or unpack it") from None

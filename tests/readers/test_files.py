@@ -88,7 +88,7 @@ def test_a_file_name_cannot_steer_the_terminal(tmp_path):
 
 
 def test_wrong_options_are_refused_before_any_file_is_read():
-    with refused("--encoding 'klingon'"):
+    with refused("--text-encoding 'klingon'"):
         read_inputs("absent", "absent", text_encoding="klingon")
     with pytest.raises(TypeError, match="unknown option 'colour'"):
         read_model(AB, colour="red")

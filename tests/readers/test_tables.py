@@ -47,7 +47,7 @@ def test_unicode_encodings_need_no_option(write, encoding):
 
 def test_a_code_page_is_never_guessed_from_the_log_alone(write):
     path = write(PLAIN.replace(",b,", ",שלום,").encode("cp1255"))
-    with refused("not UTF-8", "--encoding"):
+    with refused("not UTF-8", "--text-encoding"):
         traces(path)
     assert traces(path, text_encoding="cp1255") == {"a שלום": 1, "a": 1}
 

@@ -70,11 +70,11 @@ class _Reader:
         """Split at any line end. Bytes that are not UTF-8 are kept as they are: they matter in activities only."""
         errors = "strict" if self._encoding else "surrogateescape"
         rest, at_start, line = "", True, 1
-        for piece in decode(self._source, self._encoding or "utf-8", "name its encoding with --encoding", errors):
+        for piece in decode(self._source, self._encoding or "utf-8", "name its encoding with --text-encoding", errors):
             if "\0" in piece:
                 raise self._source.error(
                     "it holds a NUL character, so it is binary data or damaged text; give a log in XES, MXML, CSV, "
-                    "Excel or Parquet, remove the character, or name the --encoding",
+                    "Excel or Parquet, remove the character, or name the --text-encoding",
                     line + piece.count("\n", 0, piece.index("\0")),
                 )
             line += piece.count("\n")
@@ -169,7 +169,7 @@ class _Reader:
                 result.details[key] = recode(text, self._encoding)
         result.notes.append(
             f"{recording.name} is not UTF-8; it was read as {self._encoding}, in which its activities match the "
-            "model's (--encoding overrides)."
+            "model's (--text-encoding overrides)."
         )
         return result
 

@@ -2,48 +2,89 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from aa_cp.log import Log, Trace
 from aa_cp.readers.logs.recording import Event, Recording
+from aa_cp.readers.logs.renaming import mapped, respelled
+from aa_cp.readers.logs.stages import doubling_advice, filter_advice, kept_stages, named_with_stages
 from aa_cp.readers.names import quoted, quoted_list, skeleton, tidy
 from aa_cp.readers.options import ReadOptions
-from aa_cp.readers.source import located_error
-from aa_cp.text import counted
+from aa_cp.text import counted, printable
 
 _SILENT_LOOKING = re.compile(r"(tau|τ|skip|inv|invisible|silent)(split|join)?([\W_].*|\d*)", re.IGNORECASE)
 
 
-def to_log(recording: Recording, labels: Collection[str], options: ReadOptions) -> Log:
-    """Filter by lifecycle, and name each event as the net does. What the user should know is added to the notes."""
-    # XES takes an event without a lifecycle transition to be complete.
-    stages = {event: event[1].strip().lower() or "complete" for event in recording.events}
-    if present := sorted({stages[event] for event in stages if event[1]}):
-        recording.details["lifecycle"] = ", ".join(present)
-    if (wanted := options.get("lifecycle")) is not None:
-        stages = _filtered(recording, stages, wanted)
+@dataclass(frozen=True)
+class LogInput:
+    """A log, and what a user should know of how it was read."""
+
+    log: Log
+    warnings: tuple[str, ...]
+    name: str
+    format: str
+    details: Mapping[str, str]
+
+
+def match_log(recording: Recording, labels: Collection[str], options: ReadOptions) -> LogInput:
+    """Filter by lifecycle, rename, name each event as the net does, and keep the variants that are asked for."""
+    # One recording may meet many models.
+    recording = replace(recording, notes=list(recording.notes), details=dict(recording.details))
+    wanted, table, loosely = options.get("lifecycle"), options.get("map"), bool(options.get("ignore_case"))
+    stages = kept_stages(recording, wanted)
     names = {event: tidy(event[0]) for event in stages}
     _note_merged(recording, names)
+    if isinstance(table, Mapping):
+        names = mapped(recording, names, table, loosely)
+    if loosely:
+        names = respelled(recording, names, labels)
     if options.get("classifier") is None:
-        names = _with_lifecycle(recording, names, stages, labels) or names
-    if wanted is None:
-        _suggest_filter(recording, names, stages, labels)
+        names = named_with_stages(recording, names, stages, labels, loosely) or names
+    log = _named(recording, names)
+    advice = filter_advice(recording, names, stages, labels) if wanted is None else ""
+    if not advice and table is None and recording.format != "lists":
+        advice = doubling_advice(log)
+    if emptied := log.variants.get((), 0) - recording.traces[()]:
+        causes = [f"--lifecycle {wanted}"] * (wanted is not None) + ["--map"] * (table is not None)
+        recording.notes.append(f"{' with '.join(causes)} leaves {counted(emptied, 'case')} empty; an empty trace counts.")
+    if (share := options.get("variants")) is not None:
+        log = _commonest(recording, log, share)
+    warnings = tuple(printable(note) for note in [*recording.notes, advice] if note)
+    details = {key: text for key, text in recording.details.items() if text}
+    return LogInput(log, warnings, recording.name, recording.format, details)
+
+
+def _named(recording: Recording, names: Mapping[Event, str]) -> Log:
+    named = [tuple(filter(None, map(names.get, trace))) for trace in recording.traces]
     variants: Counter[Trace] = Counter()
-    named = {trace: tuple([names[event] for event in trace if event in names]) for trace in recording.traces}
-    for trace, cases in recording.traces.items():
-        variants[named[trace]] += cases
-    if wanted is not None and (emptied := variants[()] - recording.traces[()]):
-        recording.notes.append(f"--lifecycle {wanted} leaves {counted(emptied, 'case')} empty; an empty trace counts.")
-    return Log(dict(variants), recording.case_ids and [(case, named[trace]) for case, trace in recording.case_ids])
+    for trace, cases in zip(named, recording.traces.values(), strict=True):
+        variants[trace] += cases
+    if recording.case_ids is None:
+        return Log(dict(variants))
+    by_events = dict(zip(recording.traces, named, strict=True))
+    return Log(dict(variants), [(case, by_events[trace]) for case, trace in recording.case_ids])
 
 
-def _filtered(recording: Recording, stages: dict[Event, str], wanted: str) -> dict[Event, str]:
-    kept = [stage.strip().lower() for stage in wanted.split(",")]
-    present = sorted(set(stages.values()))
-    if stages and (absent := [stage for stage in kept if stage not in present]):
-        has = f"its events have {quoted_list(present)}" if "lifecycle" in recording.details else "the log records none"
-        raise located_error(recording.name, f"no event has the --lifecycle {quoted_list(absent)}; {has}")
-    return {event: stage for event, stage in stages.items() if stage in kept}
+def _commonest(recording: Recording, log: Log, share: float) -> Log:
+    """Keep the fewest variants that cover the share. Ties go by the trace, so the order of the file does not matter."""
+    kept, covered, needed = set(), 0, Fraction(str(share)) * log.cases
+    for trace, cases in sorted(log.variants.items(), key=lambda variant: (-variant[1], variant[0])):
+        if covered >= needed:
+            break
+        kept.add(trace)
+        covered += cases
+    if len(kept) < len(log.variants):
+        least = min((log.variants[trace] for trace in kept), default=0)
+        tied = sum(cases == least and trace not in kept for trace, cases in log.variants.items())
+        recording.notes.append(
+            f"--variants {share} keeps {len(kept):,} of {counted(len(log.variants), 'variant')}, "
+            f"with {covered:,} of {counted(log.cases, 'case')}"
+            + (f"; of those with {counted(least, 'case')}, the last {tied:,} by name are left out." if tied else ".")
+        )
+    variants = {trace: cases for trace, cases in log.variants.items() if trace in kept}
+    return Log(variants, log.case_ids and [case for case in log.case_ids if case[1] in kept])
 
 
 def _note_merged(recording: Recording, names: dict[Event, str]) -> None:
@@ -51,46 +92,6 @@ def _note_merged(recording: Recording, names: dict[Event, str]) -> None:
     if merged := sorted(name for name, count in spellings.items() if count > 1):
         recording.notes.append(
             f"Spellings that differ only in surrounding space or Unicode form count as one: {quoted_list(merged)}."
-        )
-
-
-def _with_lifecycle(
-    recording: Recording, names: dict[Event, str], stages: dict[Event, str], labels: Collection[str]
-) -> dict[Event, str] | None:
-    """Name events like "A+complete" if more of the net's labels then occur in the log."""
-    split = {label: re.fullmatch(r"(.+)(?:\+|\\n|\n)\s*(\w+)", label, re.DOTALL) for label in labels}
-    by_event = {(parts[1].strip(), parts[2].lower()): label for label, parts in split.items() if parts}
-    joined = {
-        event: by_event.get((name, stages[event]), name if name in labels else f"{name}+{stages[event]}")
-        for event, name in names.items()
-    }
-    gained = sorted(set(joined.values()).intersection(labels).difference(names.values()))
-    if not gained:
-        return None
-    recording.notes.append(
-        f"The model's labels are like {quoted(gained[0])}: events are matched by name and lifecycle."
-    )
-    recording.details["matched by"] = "name and lifecycle"
-    return joined
-
-
-def _suggest_filter(
-    recording: Recording, names: dict[Event, str], stages: dict[Event, str], labels: Collection[str]
-) -> None:
-    """One execution of an activity shows up as several events, unless the net tells their stages apart."""
-    completed = {event[0] for event, stage in stages.items() if stage == "complete"}
-    complete_names = {names[event] for event, stage in stages.items() if stage == "complete"}
-    others = {
-        stage
-        for event, stage in stages.items()
-        if stage != "complete"
-        and event[0] in completed
-        and (names[event] in complete_names or names[event] not in labels)
-    }
-    if others:
-        recording.notes.append(
-            f"The log has {', '.join(sorted(others)[:4])} events beside complete ones, and all of them count; "
-            "--lifecycle complete keeps one for each execution."
         )
 
 
@@ -108,7 +109,7 @@ def _exposed(name: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in quoted(name))
 
 
-def mismatch_notes(labels: Collection[str], log: Log) -> list[str]:
+def mismatch_notes(labels: Collection[str], log: Log, options: ReadOptions) -> list[str]:
     if not log.variants:
         return ["The log has no cases, so every run is at distance 1 from it."]
     notes = []
@@ -121,12 +122,13 @@ def mismatch_notes(labels: Collection[str], log: Log) -> list[str]:
         notes.append(
             f"Model and log share {'only ' + counted(shared, 'activity') if shared else 'no activity'} "
             f"(the model has {len(labels):,}, the log {len(log.activities):,}): check that they belong together, "
-            "and what names an activity (--classifier, --activity-column)."
+            "and what names an activity (--classifier, --activity-column, --map)."
         )
     if misses := near_misses(labels, log.activities):
         pairs = "; ".join(f"{_exposed(label)} in the model, {_exposed(name)} in the log" for label, name in misses[:3])
         more = f"; and {len(misses) - 3:,} more" if len(misses) > 3 else ""
-        notes.append(f"Names that differ only in case, spacing or punctuation do not match: {pairs}{more}.")
+        remedy = "Several labels are as near; --map chooses" if options.get("ignore_case") else "--ignore-case matches them, and --map FILE renames any"
+        notes.append(f"Names that differ only in case, spacing or punctuation do not match: {pairs}{more}. {remedy}.")
     if model_only:
         suspect = next(filter(_SILENT_LOOKING.fullmatch, model_only), None)
         hint = f"; if {quoted(suspect)} is no activity, use --silent {quoted(suspect)}" if suspect else ""

@@ -1,0 +1,102 @@
+"""Reading a file once for many questions.
+
+A `Net` or a `Log` from the public readers remembers what the file held and the options. Giving it to a verb then equals
+giving the file and those options: the same matching, warnings, diagram and record in the answer.
+"""
+
+from collections.abc import Collection, Mapping
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
+
+from aa_cp.log import Log, Trace
+from aa_cp.net import Net
+from aa_cp.readers.formats import load_log, load_model
+from aa_cp.readers.logs.recording import Recording
+from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.nets.pools import Pools
+from aa_cp.readers.options import LogOptions, ReadOptions, SelectionOptions
+from aa_cp.readers.source import located_error
+
+# Kept beside the fields, as a cached property is: equality ignores it, and `dataclasses.replace` leaves it behind.
+_ORIGIN = "_origin"
+_FIXED_BY_READING = {*LogOptions.__annotations__} - {*SelectionOptions.__annotations__, "case_ids"}
+
+
+@dataclass(frozen=True)
+class _ModelOrigin:
+    """A model before any option was applied, and the options that made the net of it."""
+
+    draft: Draft
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _LogOrigin:
+    """A log before its events were selected and named, and the options that made the `variants` of it."""
+
+    recording: Recording
+    options: Mapping[str, Any]
+    variants: Mapping[Trace, int]
+
+
+def open_model(model: object, options: ReadOptions) -> tuple[Draft | Pools, ReadOptions]:
+    """Load a model or recall it, and return it with all the options that hold for it."""
+    origin: _ModelOrigin | None = getattr(model, _ORIGIN, None) if isinstance(model, Net) else None
+    if origin is None:
+        return load_model(model, options.get("pool")), options
+    _check_unchanged(origin.draft.name, "read_model", {"pool"}, origin.options, options)
+    return _copy(origin.draft), _merged(origin.options, options)
+
+
+def open_log(log: object, options: ReadOptions, labels: Collection[str]) -> tuple[Recording, ReadOptions]:
+    """Load a log or recall it, likewise. The file of `map` is replaced by its table, which an answer can record."""
+    origin: _LogOrigin | None = getattr(log, _ORIGIN, None) if isinstance(log, Log) else None
+    table = None
+    if (given := options.get("map")) is not None:
+        from aa_cp.readers.logs.map_file import read_map
+
+        table = read_map(given, options.get("text_encoding"))
+        options = {**options, "map": table.names}
+    if isinstance(log, Log) and origin is not None and origin.variants == log.variants:
+        _check_unchanged(origin.recording.name, "read_log", _FIXED_BY_READING, origin.options, options)
+        recording, options = origin.recording, _merged(origin.options, options)
+        if options.get("case_ids") and recording.case_ids is None:
+            note = f"The cases are numbered from 1, as {recording.name} was read without case_ids=True."
+            numbered = [(str(number), trace) for number, trace in enumerate(recording.traces.elements(), 1)]
+            recording = replace(recording, case_ids=numbered, notes=[*recording.notes, note])
+    else:
+        recording = load_log(log, options, labels)
+    if table is not None:
+        table.check_header({activity for activity, _ in recording.events})
+    return recording, options
+
+
+def remember_model(draft: Draft, options: ReadOptions) -> Net:
+    """Build the net, and let it remember its origin."""
+    net = _copy(draft).finish(options)
+    vars(net)[_ORIGIN] = _ModelOrigin(draft, {key: value for key, value in options.items() if key != "save_model"})
+    return net
+
+
+def remember_log(log: Log, recording: Recording, options: ReadOptions) -> Log:
+    """Let a log remember its origin."""
+    vars(log)[_ORIGIN] = _LogOrigin(recording, dict(options), dict(log.variants))
+    return log
+
+
+def _copy(draft: Draft) -> Draft:
+    """Finishing a draft changes it, but not its diagram."""
+    return deepcopy(draft, {id(draft.diagram): draft.diagram})
+
+
+def _merged(earlier: Mapping[str, Any], options: ReadOptions) -> Any:
+    return {**earlier, **{key: value for key, value in options.items() if value is not None}}
+
+
+def _check_unchanged(
+    name: str, verb: str, keys: Collection[str], earlier: Mapping[str, Any], options: Mapping[str, Any]
+) -> None:
+    for key, value in options.items():
+        if key in keys and value is not None and (value or None) != (earlier.get(key) or None):
+            raise located_error(name, f"it has been read already, so {key} comes too late; give it to {verb}")
