@@ -19,7 +19,10 @@ Rows = Iterator[tuple[str, str]]
 
 @reads(encoding_alias=True)
 def inspect_command(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model in PNML, BPMN or PTML, or a log by itself.", show_default=False)],
+    model: Annotated[
+        str,
+        typer.Argument(metavar="MODEL", help="A model in PNML, BPMN or PTML, or a log by itself.", show_default=False),
+    ],
     log: Annotated[
         str | None, typer.Argument(metavar="[LOG]", help="A log in XES, MXML, CSV, Excel, Parquet or SQLite.")
     ] = None,

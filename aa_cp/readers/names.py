@@ -6,7 +6,23 @@ from collections.abc import Sequence
 from aa_cp.text import printable
 
 _LONGEST_QUOTE = 80
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "nat", "<na>", "null", "(null)", "\\n", "none", "nil", "-", "?", "undefined"}
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "nat",
+    "<na>",
+    "null",
+    "(null)",
+    "\\n",
+    "none",
+    "nil",
+    "-",
+    "?",
+    "undefined",
+}
 
 
 def tidy(name: str) -> str:
@@ -20,7 +36,7 @@ def skeleton(name: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    """Tell whether this is how an export writes a gap. Never ask it of an id or an activity: a case may be called NA."""
+    """Tell whether this is how an export writes a gap. Not for ids or activities: a case may be called NA."""
     return text.strip().lower() in _MISSING
 
 

@@ -77,7 +77,11 @@ class Source:
         check_size(self.name, self._size, self._packed_size, self._limit)
         if self._size >= self._next_shown:
             self._next_shown += _PROGRESS_STEP
-            done = f"{100 * self._file.tell() // self._file_size}%" if self._file_size else f"{self._size // MEGABYTE:,} MB"
+            done = (
+                f"{100 * self._file.tell() // self._file_size}%"
+                if self._file_size
+                else f"{self._size // MEGABYTE:,} MB"
+            )
             progress.show(f"Reading {printable(self.name)}: {done}")
         return chunk
 

@@ -55,7 +55,9 @@ def read_map(given: str | os.PathLike[str] | Mapping[str, str | None], encoding:
             raise source.error(f"the row is not a name and a new name, which may be empty; {_FORM}", number)
         old, new = tidy(row[0]), tidy(row[1])
         if names.setdefault(old, new) != new:
-            raise source.error(f"{quoted(old)} has two new names, {quoted(names[old])} and {quoted(new)}; keep one", number)
+            raise source.error(
+                f"{quoted(old)} has two new names, {quoted(names[old])} and {quoted(new)}; keep one", number
+            )
     if any(map(str.strip, rows[start][1][2:])):
         raise source.error(f"the header has more than two cells; {_FORM}", rows[start][0])
     return NameMap(names, source.name, tidy(rows[0][1][0]))

@@ -48,7 +48,9 @@ def match_log(recording: Recording, labels: Collection[str], options: ReadOption
         advice = doubling_advice(log)
     if emptied := log.variants.get((), 0) - recording.traces[()]:
         causes = [f"--lifecycle {wanted}"] * (wanted is not None) + ["--map"] * (table is not None)
-        recording.notes.append(f"{' with '.join(causes)} leaves {counted(emptied, 'case')} empty; an empty trace counts.")
+        recording.notes.append(
+            f"{' with '.join(causes)} leaves {counted(emptied, 'case')} empty; an empty trace counts."
+        )
     if (share := options.get("variants")) is not None:
         log = _commonest(recording, log, share)
     warnings = tuple(printable(note) for note in [*recording.notes, advice] if note)
@@ -127,7 +129,11 @@ def mismatch_notes(labels: Collection[str], log: Log, options: ReadOptions) -> l
     if misses := near_misses(labels, log.activities):
         pairs = "; ".join(f"{_exposed(label)} in the model, {_exposed(name)} in the log" for label, name in misses[:3])
         more = f"; and {len(misses) - 3:,} more" if len(misses) > 3 else ""
-        remedy = "Several labels are as near; --map chooses" if options.get("ignore_case") else "--ignore-case matches them, and --map FILE renames any"
+        remedy = (
+            "Several labels are as near; --map chooses"
+            if options.get("ignore_case")
+            else "--ignore-case matches them, and --map FILE renames any"
+        )
         notes.append(f"Names that differ only in case, spacing or punctuation do not match: {pairs}{more}. {remedy}.")
     if model_only:
         suspect = next(filter(_SILENT_LOOKING.fullmatch, model_only), None)

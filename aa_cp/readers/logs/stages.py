@@ -83,7 +83,9 @@ def named_with_stages(
     by_event = {(parts[1].strip(), stage_of(parts[2])): label for label, parts in split.items()}
     spelt = spellings(set(names.values()), {name for name, _ in by_event}) if loosely else {}
     joined = {
-        event: by_event.get((spelt.get(name, name), stages[event]), name if name in labels else f"{name}+{stages[event]}")
+        event: by_event.get(
+            (spelt.get(name, name), stages[event]), name if name in labels else f"{name}+{stages[event]}"
+        )
         for event, name in names.items()
     }
     gained = sorted(set(joined.values()).intersection(labels).difference(names.values()))

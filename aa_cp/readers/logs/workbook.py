@@ -21,7 +21,12 @@ CELL_LIMIT = 100_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 
 
-def read_workbook(source: Source, options: ReadOptions) -> Recording:
+def first_sheet(source: Source) -> list[tuple[int, Row]]:
+    """The numbered rows of the first sheet that has any."""
+    return next(filter(None, (list(_rows(sheet)) for sheet in _sheets(source, None).values())), [])
+
+
+def _sheets(source: Source, given: str | None) -> dict[str, Any]:
     try:
         from python_calamine import CalamineWorkbook
     except ImportError:
@@ -30,12 +35,16 @@ def read_workbook(source: Source, options: ReadOptions) -> Recording:
     try:
         _check_extent(source, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: book.get_sheet_by_name(name) for name in _wanted(source, book, options.get("sheet"))}
+        return {name: book.get_sheet_by_name(name) for name in _wanted(source, book, given)}
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         # A panic of the Rust library is no Exception.
         raise source.error(f"the workbook is damaged or locked ({error!s:.100}); save it again as xlsx") from None
+
+
+def read_workbook(source: Source, options: ReadOptions) -> Recording:
+    sheets = _sheets(source, options.get("sheet"))
     heads = {name: [row for _, row in islice(_rows(sheet), SAMPLE_ROWS)] for name, sheet in sheets.items()}
     starts = {name: start for name, head in heads.items() if (start := find_header(head, options)) is not None}
     name = next(iter(starts), None) or max(heads, key=lambda name: len(heads[name]), default="")
