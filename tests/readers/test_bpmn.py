@@ -129,7 +129,6 @@ def test_an_empty_pool_is_no_second_process(write):
     [
         (bpmn("start>g>end", g='<complexGateway id="g"/>'), ["'g'", "complex gateway"]),
         (bpmn("start>end", s='<subProcess id="s" triggeredByEvent="true"/>'), ["'s'", "event subprocess"]),
-        (bpmn("start>a on>b", on=boundary("a", attributes='cancelActivity="false"')), ["'on'", "does not interrupt"]),
         (bpmn("start>a", f'<process id="other">{process_body("b>c")}</process>'), ["'other'", "2 processes"]),
         (bpmn("start>a>end", a=""), ["'start-a'", "dangling"]),
         (bpmn("start>a>end", b='<task id="a"/>'), ["'a'", "twice"]),

@@ -1,12 +1,10 @@
-"""pm4py's Petri nets, process trees and BPMN graphs."""
+"""pm4py's Petri nets and process trees."""
 
 import itertools
 from collections.abc import Mapping
 from typing import Any
 
 from aa_cp.readers.names import is_a, quoted, tidy
-from aa_cp.readers.nets.diagram import Kind, Node
-from aa_cp.readers.nets.diagram_net import add_process
 from aa_cp.readers.nets.draft import TOKEN_LIMIT, Draft, Step, Tokens
 from aa_cp.readers.nets.tree import Operator, Tree, add_tree
 
@@ -18,21 +16,6 @@ _OPERATORS = {
     "INTERLEAVING": Operator.INTERLEAVED,
     "LOOP": Operator.LOOP,
 }
-# A class comes before the class that it extends.
-_KINDS = {
-    "Task": Kind.TASK,
-    "StartEvent": Kind.START,
-    "TerminateEndEvent": Kind.TERMINATE,
-    "ErrorEndEvent": Kind.ERROR,
-    "EndEvent": Kind.EVENT,
-    "IntermediateCatchEvent": Kind.EVENT,
-    "IntermediateThrowEvent": Kind.EVENT,
-    "ExclusiveGateway": Kind.EXCLUSIVE,
-    "EventBasedGateway": Kind.EXCLUSIVE,
-    "ParallelGateway": Kind.PARALLEL,
-    "InclusiveGateway": Kind.INCLUSIVE,
-}
-_DECORATIONS = ("Collaboration", "Participant", "TextAnnotation")
 
 
 def read_pm4py_tree(root: Any, draft: Draft) -> Draft:
@@ -50,31 +33,6 @@ def read_pm4py_tree(root: Any, draft: Draft) -> Draft:
         node.children = [Tree(f"n{next(numbers)}") for _ in given.children]
         pending += zip(given.children, node.children, strict=True)
     return add_tree(draft, top)
-
-
-def read_pm4py_bpmn(graph: Any, draft: Draft, *, sink: bool = False) -> Draft:
-    """Fill an empty draft."""
-    nodes, processes = {}, set()
-    for given in sorted(graph.get_nodes(), key=lambda node: str(node.get_id())):
-        if any(is_a(given, "pm4py", name) for name in _DECORATIONS):
-            continue
-        kind = next((kind for name, kind in _KINDS.items() if is_a(given, "pm4py", name)), None)
-        # Split Miner 2 marks a task that repeats with this attribute.
-        repeats = getattr(given, "_sm_looped", False)
-        node = Node(str(given.get_id()), kind or Kind.TASK, tidy(str(given.get_name() or "")), repeats)
-        if kind is None:
-            raise draft.error(f"{node} is a {type(given).__name__}, of which pm4py keeps too little; give the file")
-        nodes[node.id] = node
-        if kind is Kind.START:
-            processes.add(given.get_process())
-    if not nodes or len(processes) > 1:
-        raise draft.error("it must hold exactly one process (pool); give the one that the log records")
-    flows = [flow for flow in graph.get_flows() if is_a(flow, "pm4py", "SequenceFlow")]
-    for start, end in sorted((str(flow.get_source().get_id()), str(flow.get_target().get_id())) for flow in flows):
-        if start not in nodes or end not in nodes:
-            raise draft.error(f"the flow from {quoted(start)} to {quoted(end)} is dangling; correct or remove it")
-        nodes[start].join(nodes[end])
-    return add_process(draft, Node("process", Kind.SUBPROCESS, inner=list(nodes.values())), sink=sink)
 
 
 def read_pm4py_net(net: Any, initial: Any = None, final: Any = None) -> Draft:
@@ -135,3 +93,9 @@ def _ids(nodes: list[Any]) -> dict[Any, str]:
             name = f"{node.name}#{copy}"
         ids[name] = node
     return {node: name for name, node in ids.items()}
+
+
+def read_pm4py_bpmn(graph: Any, _: Draft) -> Any:
+    from aa_cp.readers.nets import pm4py_bpmn
+
+    return pm4py_bpmn.read_pm4py_bpmn(graph)

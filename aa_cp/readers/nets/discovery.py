@@ -4,16 +4,20 @@ import warnings
 from collections import Counter
 from typing import Any
 
+from aa_cp import progress
 from aa_cp.log import Log
-from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_tree
+from aa_cp.readers.nets.bridge import read_pm4py_tree
 from aa_cp.readers.nets.draft import Draft
+from aa_cp.readers.nets.pm4py_bpmn import add_mined_bpmn
 from aa_cp.readers.source import located_error
+from aa_cp.text import counted
 
 _MINERS = {"inductive": ("Inductive Miner", 0.2), "split": ("Split Miner", 0.4)}
 """Each miner's name, and the noise threshold that its authors' tools start with."""
 
 
 def discover(log: Log, log_name: str, miner: str, noise: float | None) -> Draft:
+    """Mine a model; None stands for the miner's usual noise threshold. Ctrl-C raises `KeyboardInterrupt`."""
     name, usual = _MINERS[miner]
     noise = usual if noise is None else noise
     if not log.events:
@@ -21,9 +25,11 @@ def discover(log: Log, log_name: str, miner: str, noise: float | None) -> Draft:
     draft = Draft(f"{name} (noise threshold {noise:g})", "discovered")
     # Sorted, so that the order of the cases in the file does not change the net.
     variants = Counter(dict(sorted(log.variants.items())))
+    title = f"discovering with {draft.name}"
+    progress.show(f"{title}   {counted(len(variants), 'variant')}")
     try:
         with warnings.catch_warnings(action="ignore"):
-            model = _inductive(variants, noise) if miner == "inductive" else _split(variants, noise)
+            model = _inductive(variants, noise, title) if miner == "inductive" else _split(variants, noise)
     except Exception as error:
         # The miners document no errors, and fail with whatever their internals raise.
         raise located_error(
@@ -33,18 +39,32 @@ def discover(log: Log, log_name: str, miner: str, noise: float | None) -> Draft:
         return read_pm4py_tree(model, draft)
     if () in variants:
         draft.notes.append("Split Miner leaves out empty traces.")
-    return read_pm4py_bpmn(model, draft, sink=True)
+    draft.if_no_run = (
+        "Split Miner's net is unsound and can never finish; try another --noise-threshold, or --discover inductive."
+    )
+    return add_mined_bpmn(model, draft)
 
 
-def _inductive(variants: Counter[tuple[str, ...]], noise: float) -> Any:
+def _inductive(variants: Counter[tuple[str, ...]], noise: float, title: str) -> Any:
     from pm4py.algo.discovery.inductive.dtypes.im_ds import IMDataStructureUVCL
     from pm4py.algo.discovery.inductive.variants.im import IMUVCL
     from pm4py.algo.discovery.inductive.variants.imf import IMFUVCL
     from pm4py.objects.process_tree.utils.generic import fold, tree_sort
 
-    # pm4py's front door wants every case spelled out, only to count the variants again.
     parameters = {"noise_threshold": noise, "multiprocessing": False}
-    tree = fold((IMFUVCL if noise else IMUVCL)(parameters).apply(IMDataStructureUVCL(variants), parameters))
+    miner = (IMFUVCL if noise else IMUVCL)(parameters)
+    mine, placed, total = miner.apply, set(), len(set().union(*variants))
+
+    def reporting(*arguments: Any, **keywords: Any) -> Any:
+        progress.show(f"{title}   {len(placed):,} of {counted(total, 'activity')} placed")
+        tree = mine(*arguments, **keywords)
+        placed.update(node.label for node in (tree, *tree.children) if node.label is not None)
+        return tree
+
+    # The miner calls `apply` for each part that it cuts off.
+    miner.apply = reporting
+    # pm4py's front door wants every case spelled out, only to count the variants again.
+    tree = fold(miner.apply(IMDataStructureUVCL(variants), parameters))
     tree_sort(tree)
     return tree
 

@@ -2,17 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from aa_cp.diagram import Diagram
+from aa_cp.diagram import Diagram, Flow, Node
 from aa_cp.errors import InputError
 from aa_cp.net import Net
 from aa_cp.readers.names import quoted, quoted_list, tidy
+from aa_cp.readers.nets.dead_transitions import used_transitions
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import located_error
 
 Tokens = dict[str, int]
+Passes: TypeAlias = tuple["str | Passes", ...]
+"""Ids in a diagram. They nest, so that joining two steps takes constant time."""
 
 TOKEN_LIMIT = 10**9
 """Keeps sums of tokens within the solvers' 64-bit integers."""
@@ -25,6 +29,9 @@ class Step:
     label: str | None
     takes: Tokens = field(default_factory=dict)
     gives: Tokens = field(default_factory=dict)
+    passes: Passes = ()
+    task: str = ""
+    """The node of the diagram that has the label."""
 
 
 @dataclass
@@ -41,6 +48,12 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     diagram: Diagram | None = None
     """The BPMN diagram that the net was made from."""
+    known_idle: set[str] = field(default_factory=set)
+    """The activities of which a note already says that they never happen."""
+    checking_effort: int = 20_000
+    """How hard to look for activities that no run holds. This much takes about a hundredth of a second."""
+    if_no_run: str = ""
+    """What to say if the net turns out to have no run, where its markings are not to blame."""
     _copies: Counter[str] = field(default_factory=Counter)
 
     @classmethod
@@ -64,11 +77,28 @@ class Draft:
         self.places[name] = ""
         return name
 
-    def add_step(self, name: str, takes: Iterable[str], gives: Iterable[str], label: str | None = None) -> str:
+    def add_step(
+        self,
+        name: str,
+        takes: Iterable[str],
+        gives: Iterable[str],
+        label: str | None = None,
+        *,
+        passes: Passes = (),
+        task: str = "",
+    ) -> str:
         """Add a transition likewise. A place that is listed twice gets an arc of weight 2."""
         name = self._unused(name)
-        self.steps[name] = Step(label, dict(Counter(takes)), dict(Counter(gives)))
+        self.steps[name] = Step(label, dict(Counter(takes)), dict(Counter(gives)), passes, task)
         return name
+
+    def attach_diagram(self, nodes: Iterable[Node], flows: Iterable[Flow], pool: str | None = None) -> None:
+        """Note, once the steps are final, where each of them lies in the diagram."""
+        nodes, flows = tuple(nodes), tuple(flows)
+        drawn = {node.id for node in nodes}.union(flow.id for flow in flows)
+        passes = {name: tuple(filter(drawn.__contains__, _flat(step.passes))) for name, step in self.steps.items()}
+        tasks = {name: step.task for name, step in self.steps.items() if step.label is not None}
+        self.diagram = Diagram(nodes, flows, passes, tasks, pool)
 
     def _unused(self, name: str) -> str:
         unused = name
@@ -93,8 +123,28 @@ class Draft:
             # Tokens that no transition touches are still there at the end.
             idle = {place: tokens for place, tokens in self.initial.items() if place not in fed | drained}
             self.finals = [self._infer("final", "sink", fed - drained) | idle]
+        net = self.build()
+        self.notes += [note for note in self._idle_notes(net) if note not in self.notes]
+        return net
+
+    def build(self) -> Net:
+        """The net as it stands."""
         transitions = ((name, step.label, step.takes, step.gives) for name, step in self.steps.items())
-        return Net.build(self.places, transitions, self.initial, self.finals)
+        return Net.build(self.places, transitions, self.initial or {}, self.finals or ())
+
+    def _idle_notes(self, net: Net) -> Iterator[str]:
+        """Precision looks at runs only, so it does not show a part of the model that can never finish."""
+        used = used_transitions(net, self.checking_effort)
+        if used is None:
+            return
+        if not used and net.initial not in net.finals:
+            if self.if_no_run:
+                yield self.if_no_run
+        elif idle := sorted(set(net.labels) - {self.steps[name].label for name in used} - self.known_idle):
+            yield (
+                f"No run of the model holds {quoted_list(idle)}: from the start, the model cannot get there "
+                "and then finish. Look for a join that waits for a branch that was not taken."
+            )
 
     def _silence(self, names: Sequence[str]) -> None:
         labels = {step.label for step in self.steps.values() if step.label is not None}
@@ -170,3 +220,13 @@ class Draft:
         raise self.error(
             f"{flag} names {quoted(name)}, which is no place; the places are {quoted_list(list(self.places), 20)}"
         )
+
+
+def _flat(passes: Passes) -> Iterator[str]:
+    pending: list[str | Passes] = [passes]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, str):
+            yield part
+        else:
+            pending += reversed(part)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from aa_cp.errors import InputError
 from aa_cp.readers.names import quoted, quoted_list, tidy
 from aa_cp.readers.nets.draft import TOKEN_LIMIT, Draft, Step, Tokens
+from aa_cp.readers.nets.workflow_frame import unframed
 from aa_cp.readers.source import Source
 from aa_cp.readers.xml import Element, child, children, parse, tag
 from aa_cp.text import counted
@@ -31,7 +32,12 @@ def read_pnml(source: Source) -> Draft:
     if len(nets) > 1:
         names = [net.get("id", "") for net in nets]
         raise source.error(f"the file holds {len(nets)} nets, {quoted_list(names)}; save the one you mean by itself")
-    return _Reader(source, nets[0]).draft
+    draft = _Reader(source, nets[0]).draft
+    return unframed(draft) if _is_our_own(nets[0]) else draft
+
+
+def _is_our_own(net: Element) -> bool:
+    return any(tool.get("tool") == OWN_TOOL for tool in children(net, "toolspecific"))
 
 
 def _refuse_other_kinds(source: Source, root: Element, net: Element) -> None:
@@ -99,6 +105,7 @@ class _Reader:
                 self._read_place(name, node)
             elif tag(node) == "transition" and name not in self._subprocesses:
                 self._read_transition(name, node)
+        self._silence_unlogged(net)
         self._read_arcs()
         self._read_markings(net)
         self._note_what_is_ignored()
@@ -155,6 +162,16 @@ class _Reader:
         if _label(transition, "type").upper() == "XOR":
             raise self._error(transition, f"{quoted(name)} is an XOR node; model the choice by a place and transitions")
         self.draft.steps[name] = Step(_activity(transition))
+
+    def _silence_unlogged(self, net: Element) -> None:
+        """To ProM 5 a transition without a log event is silent, whatever its caption."""
+        logged = {event.getparent().getparent() for event in net.iter("{*}logevent")}
+        steps = (step for name, step in self.draft.steps.items() if self._nodes[name] not in logged)
+        if logged and (captioned := [step for step in steps if step.label is not None]):
+            captions = quoted_list(sorted({step.label or "" for step in captioned}))
+            self.draft.notes.append(f"Transitions without a log event are silent, as in ProM 5: {captions}.")
+            for step in captioned:
+                step.label = None
 
     def _resolve(self, user: Element, name: str | None, role: str) -> str:
         """Follow reference nodes to the place or transition that they stand for."""
@@ -220,7 +237,7 @@ class _Reader:
         initial = self._marking_in_places("initialMarking") or self._marking_in_places("marking")
         initial = initial or next(iter(initials), {})
         finals = self._listed_markings("finalmarkings", "finalMarkings")
-        if any(tool.get("tool") == OWN_TOOL for tool in children(net, "toolspecific")):
+        if _is_our_own(net):
             self.draft.initial, self.draft.finals = initial, finals
             return
         # ProM writes a marking of zeros when it has none.

@@ -1,25 +1,31 @@
 """Writing a net as PNML, in the dialect of ProM and pm4py."""
 
 import os
+import re
 from itertools import count
 from pathlib import Path
 
 from lxml import etree
 
 from aa_cp.net import Net
+from aa_cp.readers.names import quoted
 from aa_cp.readers.nets.pnml import INVISIBLE, OWN_TOOL
+from aa_cp.readers.nets.workflow_frame import framed
 from aa_cp.readers.source import located_error
 from aa_cp.readers.xml import Element
 
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 
 def write_pnml(net: Net, path: str | os.PathLike[str]) -> None:
-    """Save a net with its ids, silent transitions, weights and markings."""
-    try:
-        document = etree.tostring(_document(net), encoding="UTF-8", xml_declaration=True, pretty_print=True)
-    except ValueError:
-        raise located_error(
-            os.fspath(path), "a label holds a control character, which XML forbids; rename it"
-        ) from None
+    """Save a net with its ids, silent transitions, weights and markings, in a form that pm4py can use."""
+    ids = (*net.places, *(transition.id for transition in net.transitions))
+    for what, names in (("label", net.labels), ("id", ids)):
+        for name in names:
+            if char := _FORBIDDEN.search(name):
+                problem = f"the {what} {quoted(name)} holds the control character U+{ord(char[0]):04X}"
+                raise located_error(os.fspath(path), f"{problem}, which XML forbids; rename it")
+    document = etree.tostring(_document(framed(net)), encoding="UTF-8", xml_declaration=True, pretty_print=True)
     try:
         Path(path).expanduser().write_bytes(document)
     except OSError as error:

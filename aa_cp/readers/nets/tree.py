@@ -40,6 +40,8 @@ def add_tree(draft: Draft, root: Tree) -> Draft:
     """Fill an empty draft. No block gives to its start or takes from its end, so blocks can share these places."""
     source, sink = draft.add_place("source"), draft.add_place("sink")
     draft.initial, draft.finals = {source: 1}, [{sink: 1}]
+    # Each leaf of a tree lies on a run.
+    draft.checking_effort = 0
     pending = [(root, source, sink)]
     for _ in range(NODE_LIMIT):
         pending += reversed(list(_expand(draft, *pending.pop())))
