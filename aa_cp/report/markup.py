@@ -1,5 +1,7 @@
 """Filling the HTML templates. Whatever goes in as text is escaped, and its control characters are spelt out."""
 
+import base64
+import hashlib
 from functools import cache
 from typing import Any
 
@@ -7,11 +9,26 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from aa_cp.report import wording
-from aa_cp.text import counted, printable
+from aa_cp.text import counted, decimal, printable
 
 
 def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
+
+
+def page(template: str, style: str | None = None, **values: Any) -> str:
+    """Fill a template that extends `frame.html`; `style` names a further style sheet. The page needs no other file.
+
+    Its content policy admits these style sheets and this script by their hashes, and nothing else.
+    """
+    sheets = "\n".join(render(name) for name in ("page.css", "figure.css", "drawing.css", style) if name)
+    script = render("page.js")
+    policy = f"default-src 'none'; style-src {_hash(sheets)}; script-src {_hash(script)}; base-uri 'none'; form-action 'none'"
+    return render(template, style=Markup(sheets), script=Markup(script), policy=policy, **values)
+
+
+def _hash(content: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(content.encode()).digest()).decode()}'"
 
 
 @cache
@@ -24,7 +41,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, counted=counted)
+    environment.globals.update(wording=wording, counted=counted, decimal=decimal)
     return environment
 
 

@@ -1,8 +1,14 @@
 """Results as HTML for a notebook's cell: no script, no style sheet, and no further search."""
 
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
 from aa_cp.antialignment.result import Result
+from aa_cp.report.figure import cell_image
 from aa_cp.report.markup import render
+from aa_cp.report.novelty import run_marks
 from aa_cp.report.side_by_side import side_by_side
+from aa_cp.text import decimal
 
 MOST_ROWS = 40
 
@@ -12,4 +18,40 @@ def result_html(result: Result) -> str:
         (each, side_by_side(each.run or (), [near.trace for near in each.nearest[:1]], each.question.metric))
         for each in result.top
     ]
-    return render("cell.html", result=result, tables=tables, most_rows=MOST_ROWS)
+    picture = cell_image(result.subject, run_marks(result))
+    return render("cell.html", result=result, tables=tables, picture=picture, most_rows=MOST_ROWS)
+
+
+def table_html(
+    columns: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    title: str = "",
+    above: Sequence[str] = (),
+    notes: Sequence[str] = (),
+    picture: str = "",
+    most_rows: int = MOST_ROWS,
+) -> str:
+    """A table under a `title`, with quiet lines `above` that, a `picture` from `cell_image`, and `notes` below.
+
+    A cell is a text, a number, a sequence of labels, or None for nothing.
+    """
+    rows = list(rows)
+    shown = [[(_spelt(cell), isinstance(cell, int | float | Fraction)) for cell in row] for row in rows[:most_rows]]
+    numeric = [any(row[column][1] for row in shown) for column in range(len(columns))]
+    parts = {"title": title, "above": above, "notes": notes, "picture": picture}
+    return render("table.html", columns=columns, numeric=numeric, rows=shown, left_out=len(rows) - len(shown), **parts)
+
+
+def _spelt(cell: object) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    if isinstance(cell, int):
+        return f"{cell:,}"
+    if isinstance(cell, Fraction):
+        return decimal(cell)
+    if isinstance(cell, float):
+        return f"{cell:.4f}"
+    if isinstance(cell, tuple | list):
+        return " → ".join(map(str, cell))
+    return "" if cell is None else str(cell)

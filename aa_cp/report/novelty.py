@@ -2,13 +2,16 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from operator import eq
 from typing import NamedTuple
 
+from aa_cp.antialignment.result import Result
 from aa_cp.clock import Clock, Stopped
 from aa_cp.language import Language
 from aa_cp.log import Log, Trace
 from aa_cp.net import Net
+from aa_cp.report.marks import Marks
 
 SECONDS = 10.0
 
@@ -47,6 +50,22 @@ class Seen:
             dict(successions),
             {step: (at, self.most_times[step]) for step, at in steps.items() if len(at) > self.most_times[step] > 0},
         )
+
+
+def run_marks(result: Result) -> Marks:
+    """The run, and the first step at which it begins as no case does."""
+    run, reference = result.run or (), result.subject.reference
+    traces = reference.variants if isinstance(reference, Log) else [near.trace for near in result.nearest]
+    shared = max((_common_beginning(run, trace) for trace in traces), default=0)
+    if not run or not result.distance:
+        return Marks(result.firing_sequence or ())
+    other = "the log" if isinstance(reference, Log) else "the nearest run of the second model"
+    where = f"leaves {other} at step {shared + 1}" if shared < len(run) else f"ends where {other} goes on"
+    return Marks(result.firing_sequence or (), min(shared + 1, len(run)), legend=[("departure", f"it {where}")])
+
+
+def _common_beginning(run: Trace, trace: Trace) -> int:
+    return sum(1 for _ in takewhile(bool, map(eq, run, trace)))
 
 
 def seen_in(reference: Log | Net) -> Seen | None:

@@ -5,21 +5,22 @@ from tests.report.samples import KINDS, MARKUP, full_of_markup
 
 
 def view(figure):
-    return [float(number) for number in figure.locator(".canvas").get_attribute("viewBox").split()]
+    return [float(number) for number in figure.locator(".canvas:visible").get_attribute("viewBox").split()]
 
 
 def test_markup_in_labels_ids_and_file_names_stays_text(visit):
     result = full_of_markup()
     page = visit(to_html(result))
     assert [text for text in page.locator("td.step").all_text_contents() if text] == MARKUP
-    assert page.locator("#net g:has(rect) > title").all_text_contents() == [f"{text} ({text})" for text in MARKUP]
+    assert page.locator("#drawing-1 .visible > title").all_text_contents() == [f"{text} ({text})" for text in MARKUP]
     assert page.title().startswith(MARKUP[3])
     assert MARKUP[0] in page.locator(".subject").inner_text()
     assert page.locator("script").count() == 1
     assert page.locator("img, [onload], [onerror]").count() == 0
     cell = visit(f'<meta charset="utf-8">{result._repr_html_()}')
     assert set(MARKUP) <= set(cell.locator("td").all_text_contents())
-    assert cell.locator("script, img, svg, b, i").count() == 0
+    assert cell.locator("script, svg, b, i").count() == 0
+    assert cell.locator("img").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
 
 
 def test_the_policy_lets_no_other_script_run(visit):
@@ -40,17 +41,17 @@ def test_a_net_without_a_run_can_be_explored(visit):
 def test_a_net_of_150_transitions_opens_readable_and_can_be_explored(visit):
     rows = [f"{kind}{n}: p{n} > p{n + 1}" for n in range(30) for kind in ("check", "pay", "send", "file", "skip")]
     page = visit(to_html(aa_cp.precision(net(*rows, initial="p0", final="p30"), log("x"))))
-    figure = page.locator("section > figure")
-    assert figure.locator(".run .label").nth(1).bounding_box()["height"] >= 11
-    assert figure.locator(".overview").is_visible()
+    figure = page.locator("#deviation-1 figure")
+    assert figure.locator(".visible.fired .label").nth(1).bounding_box()["height"] >= 11
+    assert figure.locator(".overview").first.is_visible()
 
-    page.locator("[data-step='30']").click()
-    frame, last = figure.locator(".canvas").bounding_box(), figure.locator(".node.current").bounding_box()
+    page.locator("td [data-show='30']").click()
+    frame, last = figure.locator(".canvas:visible").bounding_box(), figure.locator(".node.current").bounding_box()
     assert frame["x"] < last["x"] < last["x"] + last["width"] < frame["x"] + frame["width"]
     figure.get_by_label("Previous step").click()
     assert figure.locator("output").inner_text() == "Step 29"
 
-    before, frame = view(figure), figure.locator(".canvas").bounding_box()
+    before, frame = view(figure), figure.locator(".canvas:visible").bounding_box()
     page.mouse.move(frame["x"] + 100, frame["y"] + 100)
     page.mouse.down()
     page.mouse.move(frame["x"] + 400, frame["y"] + 100)
@@ -61,7 +62,7 @@ def test_a_net_of_150_transitions_opens_readable_and_can_be_explored(visit):
     figure.get_by_text("Show all").click()
     assert view(figure)[2] > 2 * before[2]
 
-    page.locator(".excerpt summary").click()
-    page.locator(".excerpt").get_by_label("Next step").click()
-    assert page.locator("#excerpt .visible").count() == 30
-    assert page.locator(".excerpt output").inner_text() == "Step 1"
+    figure.get_by_text("Only what is fired").click()
+    figure.get_by_label("Next step").click()
+    assert figure.locator(".canvas:visible .visible").count() == 30
+    assert figure.locator("output").inner_text() == "Step 30"

@@ -10,7 +10,7 @@ import aa_cp
 from aa_cp.antialignment.profile import profile
 from aa_cp.distance import DISTANCES
 from aa_cp.log import Log
-from aa_cp.report.drawing import ranges
+from aa_cp.report.marks import ranges
 from aa_cp.report.novelty import seen_in
 from aa_cp.report.side_by_side import side_by_side
 from tests.nets import log, net

@@ -2,10 +2,14 @@ import pytest
 from lxml import html
 
 import aa_cp
-from aa_cp.report import drawing, layout, wording
+from aa_cp.report import figure, wording
+from aa_cp.report.drawing import layout
+from aa_cp.report.drawing import net as net_drawing
 from aa_cp.report.page import to_html
 from tests.nets import log, net
 from tests.report.samples import BANKING, CHOICES, KINDS, LOOP, chain
+
+DRAWING = "(//svg[@class='canvas'])[1]/g"
 
 
 def texts(page, path):
@@ -33,7 +37,7 @@ def test_the_command_writes_the_banking_report(command, tmp_path):
     code, _, _ = command("precision", *BANKING, "--report", tmp_path / "report.html")
     page = html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert code == 0
-    assert texts(page, "//text[@class='badge']") == ["1", "2", "3–14", "15", "16", "17"]
+    assert texts(page, "//g[@class='pill step']") == ["1", "2", "3–14", "15", "16", "17"]
     assert texts(page, "//ul[@class='new-repeats']//small") == ["12 times; at most 1 in a case"]
     assert texts(page, "//table[@class='comparison']//th")[2].startswith("1 case11 edits away")
     assert texts(page, "//g[rect[@class='own']]/title") == ["17 steps: 0.2087 (proven)"]
@@ -44,13 +48,13 @@ def test_the_command_writes_the_banking_report(command, tmp_path):
 def test_only_the_transition_that_fired_is_marked_among_those_of_one_label():
     model = net("a: i > p", "a: i > q", "b: p > o", "c: q > o")
     page = page_of(aa_cp.precision(model, log("ab")))
-    assert texts(page, "//g[rect[@class='visible fired']]/title") == ["a (t1)", "c (t3)"]
+    assert texts(page, "//g[contains(@class, 'visible fired')]/title") == ["a (t1)", "c (t3)"]
 
 
 def test_weights_and_tokens_are_written():
     page = page_of(aa_cp.precision(net("a: i i i > o o", initial="i i i", final="o o"), log("a")))
-    assert sorted(texts(page, "//g[@id='net']/text[@class='weight']")) == ["2", "3"]
-    assert texts(page, "//g[@id='net']/g[circle]/text") == ["3"]
+    assert sorted(texts(page, f"{DRAWING}/g[@class='label caption']")) == ["2", "3"]
+    assert texts(page, f"{DRAWING}/g[contains(@class, 'place')]//text") == ["3"]
 
 
 def test_control_characters_are_spelt_out():
@@ -60,28 +64,27 @@ def test_control_characters_are_spelt_out():
 
 def test_a_layout_that_takes_too_long_gives_way_to_columns(monkeypatch):
     monkeypatch.setattr(layout, "_DOT", "import threading; threading.Event().wait()")
-    monkeypatch.setattr(layout, "SECONDS", 0.05)
+    monkeypatch.setattr(figure, "LAYOUT_SECONDS", 0.05)
     page = page_of(aa_cp.precision(LOOP, log("abc")))
     assert "set in columns" in texts(page, "//p[@class='note']")[0]
-    assert len(set(page.xpath("//g[@id='net']/g/@transform"))) == 6
+    assert len(set(page.xpath(f"{DRAWING}/g[contains(@class, 'node')]/@transform"))) == 6
 
 
-@pytest.mark.parametrize(("most", "part"), [(3, "the part that the run fires"), (1, "the beginning of the run")])
+@pytest.mark.parametrize(("most", "part"), [(3, "the part that is fired"), (1, "the beginning of what is fired")])
 def test_of_a_huge_net_only_the_run_is_drawn(monkeypatch, most, part):
-    monkeypatch.setattr(drawing, "MOST_TRANSITIONS", most)
+    monkeypatch.setattr(net_drawing, "MOST_TRANSITIONS", most)
     page = page_of(aa_cp.precision(CHOICES, log("ab", "ac", "d")))
     assert part in texts(page, "//p[@class='note']")[0]
-    assert texts(page, "//g[@id='net']/g[rect]/text") == ["a", "d"][:most]
+    assert texts(page, f"{DRAWING}/g[contains(@class, 'visible')]//text") == ["a", "d"][:most]
 
 
 def test_a_way_back_is_drawn_inside_its_loop_and_still_points_back():
-    drawn = drawing.Drawing(net("a: i > p", "b: p > q", "c: q > p", "d: q > o"), [])
-    x = {node.name: node.x for node in drawn.nodes}
-    assert x["p"] < x["t2"] < x["q"]
-    for arrow in drawn.arrows:
-        tail, head = (drawn.nodes[end] for end in arrow.ends)
-        tip = float(arrow.path.split()[-1].split(",")[0])
-        assert abs(tip - head.x) < abs(tip - tail.x)
+    drawn = next(net_drawing.net_drawings(net("a: i > p", "b: p > q", "c: q > p", "d: q > o"), [], 10))
+    x = {node.title: node.x for node in drawn.nodes}
+    assert x["place (p)"] < x["c (t2)"] < x["place (q)"]
+    for transition, forward in (("t1", True), ("t2", False)):
+        arrows = [drawn.arrows[number] for number in drawn.passages[transition].arrows]
+        assert [arrow.points[0][0] < arrow.points[-1][0] for arrow in arrows] == [forward] * 2
 
 
 def test_a_long_run_is_cut_short_in_a_notebook():

@@ -1,17 +1,19 @@
 "use strict";
-// Zooming, moving and following the run. Without this script each figure shows its whole net.
+// Zooming, moving, following the run and changing the view. Without this script each figure shows its first view whole.
 const READABLE = 0.85;
 const LEGIBLE = 0.6;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+let drawings = 0;
 
-function explore(figure) {
-  const canvas = figure.querySelector(".canvas");
-  const overview = figure.querySelector(".overview");
-  const steps = [...figure.querySelectorAll(".strip button")];
+// One view of a model. It must be visible, as it is measured.
+function explore(pane) {
+  const canvas = pane.querySelector(".canvas");
+  const overview = pane.querySelector(".overview");
+  const nodes = canvas.querySelectorAll(".node");
+  const targets = JSON.parse(pane.dataset.targets);
   const [left, top, width, height] = canvas.getAttribute("viewBox").split(" ").map(Number);
   const view = { x: 0, y: 0, scale: 1 };
-  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const fitting = () => Math.min(canvas.clientWidth / width, canvas.clientHeight / height, 1.25);
-  let current = -1;
 
   function show(x, y, scale = view.scale) {
     view.scale = clamp(scale, fitting(), 3);
@@ -31,7 +33,6 @@ function explore(figure) {
     show(about.x + (view.x - about.x) * kept, about.y + (view.y - about.y) * kept, view.scale / kept);
   }
 
-  const nodeOf = (step) => canvas.querySelector(`.run [data-node="${step.dataset.target}"]`);
   const pointAt = (svg, event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
 
   function centreOn(node) {
@@ -39,13 +40,10 @@ function explore(figure) {
     show(e, f, view.scale < LEGIBLE ? READABLE : view.scale);
   }
 
-  function follow(index) {
-    if (!steps.length) return;
-    current = (index + steps.length) % steps.length;
-    for (const marked of figure.querySelectorAll(".current")) marked.classList.remove("current");
-    for (const marked of [nodeOf(steps[current]), steps[current]]) marked.classList.add("current");
-    centreOn(nodeOf(steps[current]));
-    figure.querySelector("output").textContent = `Step ${steps[current].dataset.number}`;
+  function mark(key) {
+    for (const node of nodes) node.classList.toggle("current", node === nodes[targets[key]]);
+    for (const link of canvas.querySelectorAll(".link")) link.classList.toggle("current", link.dataset.key === key);
+    if (key in targets) centreOn(nodes[targets[key]]);
   }
 
   const move = (right, down) => show(view.x + right / view.scale, view.y + down / view.scale);
@@ -53,8 +51,6 @@ function explore(figure) {
     in: () => zoom(1.4),
     out: () => zoom(1 / 1.4),
     fit: () => show(view.x, view.y, 0),
-    next: () => follow(current + 1),
-    previous: () => follow(Math.max(current, 0) - 1),
   };
   const keys = {
     "+": actions.in, "=": actions.in, "-": actions.out, 0: actions.fit,
@@ -89,29 +85,53 @@ function explore(figure) {
     event.preventDefault();
     keys[event.key]();
   });
-  for (const button of figure.querySelectorAll("[data-do]")) button.addEventListener("click", actions[button.dataset.do]);
-  steps.forEach((step, index) => step.addEventListener("click", () => follow(index)));
   addEventListener("resize", () => canvas.clientWidth && move(0, 0));
 
-  // A net that would be too small to read opens at the start of its run, above an overview of the whole.
-  figure.querySelector(".controls").hidden = false;
-  canvas.style.height = `${clamp(height * clamp(canvas.clientWidth / width, READABLE, 1.25), 160, 520)}px`;
+  canvas.firstElementChild.id = `drawing-${++drawings}`;
+  overview.querySelector("use").setAttribute("href", `#drawing-${drawings}`);
+  canvas.style.height = `${clamp(height * clamp(canvas.clientWidth / width, READABLE, 1.25), 160, 600)}px`;
   actions.fit();
-  if (view.scale < LEGIBLE) {
-    figure.classList.add("large");
-    centreOn(steps.length ? nodeOf(steps[0]) : document.querySelector("#net .node"));
-  }
+  // A model that would be too small to read opens on a part, above an overview of the whole.
+  const large = pane.classList.toggle("large", view.scale < LEGIBLE);
+  if (large) centreOn(nodes[0]);
+  return { ...actions, mark, large };
 }
 
-document.querySelectorAll("section > figure").forEach(explore);
-for (const excerpt of document.querySelectorAll(".excerpt")) {
-  excerpt.addEventListener("toggle", () => explore(excerpt.querySelector("figure")), { once: true });
+// A figure, and the buttons of its section that bring a step or a finding into view.
+function operate(figure) {
+  const panes = [...figure.querySelectorAll(".view")];
+  const tabs = [...figure.querySelectorAll(".tabs button")];
+  const buttons = [...figure.closest("section, body").querySelectorAll("[data-show]")];
+  const steps = figure.querySelectorAll(".strip button").length;
+  const views = [];
+  let view, current;
+
+  function bring(key) {
+    view.mark((current = String(key)));
+    for (const button of buttons) button.classList.toggle("current", button.dataset.show === current);
+    if (steps) figure.querySelector("output").textContent = `Step ${current}`;
+  }
+
+  function open(index) {
+    panes.forEach((pane, each) => (pane.hidden = each !== index));
+    tabs.forEach((tab, each) => tab.setAttribute("aria-pressed", each === index));
+    view = views[index] ??= explore(panes[index]);
+    if (current || view.large || figure.querySelector(".link")) bring(current ?? figure.dataset.opening);
+  }
+
+  const follow = { next: () => bring((Number(current ?? 0) % steps) + 1), previous: () => bring(Number(current ?? 1) - 1 || steps) };
+  for (const button of figure.querySelectorAll("[data-do]")) {
+    button.addEventListener("click", () => (follow[button.dataset.do] ?? view[button.dataset.do])());
+  }
+  for (const button of buttons) {
+    button.addEventListener("click", () => {
+      bring(button.dataset.show);
+      figure.scrollIntoView({ block: "nearest" });
+    });
+  }
+  tabs.forEach((tab, index) => tab.addEventListener("click", () => open(index)));
+  for (const bar of figure.querySelectorAll(".tabs, .controls")) bar.hidden = false;
+  open(0);
 }
-for (const button of document.querySelectorAll("[data-step]")) {
-  button.addEventListener("click", () => {
-    const section = button.closest("section");
-    const figure = section.querySelector(".excerpt[open] figure") ?? section.querySelector("figure");
-    figure?.querySelector(`[data-number="${button.dataset.step}"]`)?.click();
-    figure?.scrollIntoView({ block: "nearest" });
-  });
-}
+
+document.querySelectorAll("figure.model").forEach(operate);

@@ -4,51 +4,59 @@ import subprocess
 import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
 Arc = tuple[int, int]
 
-SECONDS = 10.0
 _POINTS_PER_INCH = 72
 _DOT = "import sys, pygraphviz as g; sys.stdout.buffer.write(g.AGraph(string=input()).draw(format='plain', prog='dot'))"
 
 
 class Shape(NamedTuple):
+    """The room that a node takes."""
+
     width: float
     height: float
-    round: bool
+    outline: Literal["box", "circle", "diamond"]
 
 
 class Layout(NamedTuple):
+    """Positions for nodes and arcs."""
+
     centres: list[Point]
     curves: dict[Arc, list[Point]]
     """Cubic Bézier curves: a start, then three points for each piece."""
+    notes: list[str]
 
 
-def by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int]) -> Layout | None:
-    """An arc with more pull is kept straighter. Return None if Graphviz fails or is too slow.
+def lay_out(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: float, gap: float = 0.3) -> Layout:
+    """From left to right. An arc with more pull is kept straighter. `gap` is the room between nodes, in inches."""
+    return (_by_graphviz(shapes, pulls, seconds, gap) if seconds > 0 else None) or _in_columns(shapes, list(pulls))
+
+
+def _by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: float, gap: float) -> Layout | None:
+    """Return None if Graphviz fails or is too slow.
 
     It has a process of its own because it cannot be stopped in any other way.
     """
     nodes = (
-        f"{node} [width={width / _POINTS_PER_INCH:.3f} height={height / _POINTS_PER_INCH:.3f}"
-        f" shape={'circle' if circle else 'box'}]"
-        for node, (width, height, circle) in enumerate(shapes)
+        f"{node} [width={width / _POINTS_PER_INCH:.3f} height={height / _POINTS_PER_INCH:.3f} shape={outline}]"
+        for node, (width, height, outline) in enumerate(shapes)
     )
     turned = _ways_back(shapes, list(pulls))
     arcs = (
         f"{head} -> {tail}" if (tail, head) in turned else f"{tail} -> {head} [weight={pull}]"
         for (tail, head), pull in pulls.items()
     )
-    style = 'rankdir=LR ranksep=0.3 nodesep=0.3 nslimit=20 node [fixedsize=true label=""] edge [dir=none]'
+    style = f'rankdir=LR ranksep={gap} nodesep={gap} nslimit=20 node [fixedsize=true label=""] edge [dir=none]'
     source = f"digraph {{ {style} {' '.join(nodes)} {' '.join(arcs)} }}\n"
     try:
         command = [sys.executable, "-P", "-c", _DOT]
-        done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=SECONDS, check=True)
+        done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=seconds, check=True)
     except (OSError, subprocess.SubprocessError):
         return None
-    layout = Layout([(0, 0)] * len(shapes), {})
+    layout = Layout([(0, 0)] * len(shapes), {}, [])
     for kind, *words in filter(None, map(str.split, done.stdout.decode(errors="replace").splitlines())):
         if kind == "node":
             layout.centres[int(words[0])] = _points(words[1:3])[0]
@@ -71,9 +79,11 @@ def _ways_back(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> set[Arc]:
         elif head not in visited:
             visited.add(head)
             path[head] = iter(following[head])
-        elif head in path and not shapes[node].round and len(following[node]) == len(preceding[node]) == 1:
+        elif head in path and shapes[node].outline == "box" and len(following[node]) == len(preceding[node]) == 1:
             tail = preceding[node][0]
-            turned.update([(tail, node), (node, head)] if tail != head else [])
+            # Turned round, an arc must not be mistaken for one that runs the other way.
+            if node not in following[head] and tail not in following[node]:
+                turned.update([(tail, node), (node, head)])
     return turned
 
 
@@ -89,7 +99,7 @@ def _points(inches: Sequence[str]) -> list[Point]:
     return [(x, -y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
 
 
-def in_columns(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> Layout:
+def _in_columns(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> Layout:
     """A plain layout in linear time: a node's column is its distance from the first node that leads to it."""
     following = _successors(arcs)
     columns: dict[int, int] = {}
@@ -113,4 +123,4 @@ def in_columns(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> Layout:
         end = (centres[head][0] - shapes[head].width / 2, centres[head][1])
         bend = down if end[0] < start[0] else 0
         curves[tail, head] = [start, (start[0] + 40, start[1] + bend), (end[0] - 40, end[1] + bend), end]
-    return Layout(centres, curves)
+    return Layout(centres, curves, ["Graphviz gave no layout in time, so the nodes are simply set in columns."])

@@ -1,0 +1,1 @@
+"""Models as shapes with positions: nets, and the diagrams that users drew."""
