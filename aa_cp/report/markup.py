@@ -23,7 +23,8 @@ def page(template: str, style: str | None = None, **values: Any) -> str:
     """
     sheets = "\n".join(render(name) for name in ("page.css", "figure.css", "drawing.css", style) if name)
     script = render("page.js")
-    policy = f"default-src 'none'; style-src {_hash(sheets)}; script-src {_hash(script)}; base-uri 'none'; form-action 'none'"
+    admitted = f"style-src {_hash(sheets)}; script-src {_hash(script)}"
+    policy = f"default-src 'none'; {admitted}; base-uri 'none'; form-action 'none'"
     return render(template, style=Markup(sheets), script=Markup(script), policy=policy, **values)
 
 

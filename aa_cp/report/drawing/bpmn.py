@@ -28,7 +28,9 @@ def _draw(name: str, diagram: Diagram, placement: Placement, as_drawn: bool) -> 
     # A boundary event lies on its activity, so it is drawn after it.
     shown = sorted((node for node in diagram.nodes if node.id in bounds), key=lambda node: node.kind == "boundary")
     opened = {node.parent for node in shown}
-    nodes = [node_of(node, bounds[node.id], node.label_bounds if as_drawn else None, node.id in opened) for node in shown]
+    nodes = [
+        node_of(node, bounds[node.id], node.label_bounds if as_drawn else None, node.id in opened) for node in shown
+    ]
     node_at = {node.id: number for number, node in enumerate(shown)}
     for node in diagram.nodes:
         if node.id not in node_at and node.parent in node_at:

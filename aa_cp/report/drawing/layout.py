@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
@@ -36,10 +37,7 @@ def lay_out(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: float, g
 
 
 def _by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: float, gap: float) -> Layout | None:
-    """Return None if Graphviz fails or is too slow.
-
-    It has a process of its own because it cannot be stopped in any other way.
-    """
+    """Return None if Graphviz fails or is too slow."""
     nodes = (
         f"{node} [width={width / _POINTS_PER_INCH:.3f} height={height / _POINTS_PER_INCH:.3f} shape={outline}]"
         for node, (width, height, outline) in enumerate(shapes)
@@ -52,12 +50,11 @@ def _by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: flo
     style = f'rankdir=LR ranksep={gap} nodesep={gap} nslimit=20 node [fixedsize=true label=""] edge [dir=none]'
     source = f"digraph {{ {style} {' '.join(nodes)} {' '.join(arcs)} }}\n"
     try:
-        command = [sys.executable, "-P", "-c", _DOT]
-        done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=seconds, check=True)
+        output = _dot(source, seconds)
     except (OSError, subprocess.SubprocessError):
         return None
     layout = Layout([(0, 0)] * len(shapes), {}, [])
-    for kind, *words in filter(None, map(str.split, done.stdout.decode(errors="replace").splitlines())):
+    for kind, *words in filter(None, map(str.split, output.splitlines())):
         if kind == "node":
             layout.centres[int(words[0])] = _points(words[1:3])[0]
         elif kind == "edge":
@@ -65,6 +62,14 @@ def _by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: flo
             curve = _points(words[3 : 3 + 2 * count])
             layout.curves.update({(head, tail): curve[::-1]} if (head, tail) in turned else {(tail, head): curve})
     return layout if layout.curves.keys() == pulls.keys() else None
+
+
+@lru_cache(maxsize=16)
+def _dot(source: str, seconds: float) -> str:
+    """Graphviz has a process of its own because it cannot be stopped in any other way."""
+    command = [sys.executable, "-P", "-c", _DOT]
+    done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=seconds, check=True)
+    return done.stdout.decode(errors="replace")
 
 
 def _ways_back(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> set[Arc]:
