@@ -1,6 +1,7 @@
 """XML for every reader. The parser never sees a document type, so it has no entity to expand or fetch."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -16,7 +17,7 @@ Element: TypeAlias = Any
 """An lxml element; lxml ships no types."""
 
 NESTING_LIMIT = 256
-"""libxml2's own limit."""
+"""libxml2's usual limit, which it lifts together with that on the size of an attribute."""
 RECORD_LIMIT = 256 * MEGABYTE
 """The most text of one trace, which is held in memory until it ends."""
 
@@ -37,7 +38,16 @@ _SETTINGS = {
     "remove_pis": True,
     "remove_blank_text": True,
     "collect_ids": False,
+    "huge_tree": True,
 }
+_TOO_DEEP = etree.XPath("/".join("*" * NESTING_LIMIT))
+_NESTED = f"elements are nested more than {NESTING_LIMIT} deep, which is the limit"
+_LAST_COUNTED_LINE = 65_535
+_START_TAG = re.compile(r"""(?:[^>"']++|"[^"]*+"|'[^']*+')*+""")
+_ATTRIBUTE = re.compile(r"""([^\s=]++)\s*=\s*("[^"]*"|'[^']*')""")
+_CONTROL = re.compile(
+    r"[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bcefBCEF]|1[\da-fA-F]));"
+)
 
 
 def root_name(source: Source) -> str | None:
@@ -66,43 +76,95 @@ def child(element: Element, name: str) -> Element | None:
     return next(element.iterchildren(f"{{*}}{name}"), None)
 
 
+def line_of(element: Element) -> int | None:
+    """None where libxml2 has stopped counting."""
+    line: int | None = element.sourceline
+    return None if line == _LAST_COUNTED_LINE else line
+
+
 def parse(source: Source) -> Element:
     """Read a whole document and return its root."""
     parser = etree.XMLParser(**_SETTINGS)
-    for chunk in _utf8(source):
-        _feed(source, parser, chunk)
-    return _close(source, parser)
+    for piece in document_text(source):
+        _feed(source, parser, piece)
+    root = _close(source, parser)
+    _check_depth(source, root)
+    return root
 
 
 def stream(source: Source, container: str, encoding: str | None) -> Iterator[Element]:
     """Yield the children of the outermost `container` elements as they are completed, and then forget them."""
-    # Asking for the container's start alone keeps the parser from calling back for each element.
-    parser = etree.XMLPullParser(events=("start",), tag=f"{{*}}{container}", **_SETTINGS)
-    current, pending = None, 0
-    for chunk in _utf8(source, encoding):
-        _feed(source, parser, chunk)
-        for _, opened in parser.read_events():
-            if current is None or current not in opened.iterancestors():
-                yield from _take(current, None)
-                current = opened
-        if current is not None and len(current) > 1:
-            yield from _take(current, -1)
-            pending = 0
-        pending += len(chunk)
-        if pending > RECORD_LIMIT:
-            raise source.error(f"one element is longer than {RECORD_LIMIT // MEGABYTE} MB, the limit for one trace")
-    _close(source, parser)
-    yield from _take(current, None)
+    records = Records(source, container)
+    for piece in document_text(source, encoding):
+        yield from records.feed(piece)
+    yield from records.close()
 
 
-def _take(container: Element | None, stop: int | None) -> Iterator[Element]:
-    if container is not None:
-        yield from container[:stop]
-        del container[:stop]
+class Records:
+    """The parser behind `stream`, for a reader that takes some of the text past it."""
+
+    def __init__(self, source: Source, container: str) -> None:
+        self._source = source
+        # Asking for the container's start alone keeps the parser from calling back for each element.
+        self._parser = etree.XMLPullParser(events=("start",), tag=f"{{*}}{container}", **_SETTINGS)
+        self._container: Element | None = None
+        self._pending = 0
+        self._skipped_lines = 0
+        self.between = False
+        """Whether the parser is known to stand directly in the container, with all its children handed out."""
+
+    def feed(self, text: str) -> Iterator[Element]:
+        """Yield the children that the text completes, but for the last."""
+        while self._skipped_lines:
+            lines = min(self._skipped_lines, MEGABYTE)
+            self._skipped_lines -= lines
+            yield from self._feed("\n" * lines + "<skipped/>")
+        self.between = False
+        yield from self._feed(text)
+
+    def settle(self) -> Iterator[Element]:
+        """See where a mark lands, to tell whether an end tag ended a child, or lay deeper or in a comment."""
+        mark = f"mark{os.urandom(8).hex()}"
+        yield from self._feed(f"<{mark}/>")
+        self.between = self._container is not None and len(self._container) == 1 and tag(self._container[0]) == mark
+
+    def skip(self, lines: int) -> None:
+        """Leave out whole children while `between`. Later messages still have the right line."""
+        self._skipped_lines += lines
+
+    def close(self) -> Iterator[Element]:
+        yield from self.feed("")
+        _close(self._source, self._parser)
+        yield from self._take(None)
+
+    def _feed(self, text: str) -> Iterator[Element]:
+        _feed(self._source, self._parser, text)
+        for _, opened in self._parser.read_events():
+            if self._container is None or self._container not in opened.iterancestors():
+                yield from self._take(None)
+                self._container = opened
+        if self._container is not None and len(self._container) > 1:
+            yield from self._take(-1)
+            self._pending = 0
+        self._pending += len(text)
+        if self._pending > RECORD_LIMIT:
+            limit = f"{RECORD_LIMIT // MEGABYTE} MB, the limit for one trace"
+            raise self._source.error(f"one element is longer than {limit}")
+
+    def _take(self, stop: int | None) -> Iterator[Element]:
+        if self._container is not None:
+            _check_depth(self._source, self._container)
+            yield from self._container[:stop]
+            del self._container[:stop]
 
 
-def _utf8(source: Source, given: str | None = None) -> Iterator[bytes]:
-    """Yield the document in UTF-8, without its declaration and document type but with its lines in place."""
+def _check_depth(source: Source, element: Element) -> None:
+    if too_deep := _TOO_DEEP(element):
+        raise source.error(_NESTED, line_of(too_deep[0]))
+
+
+def document_text(source: Source, given: str | None = None) -> Iterator[str]:
+    """Yield the document in pieces, without its declaration and document type but with its lines in place."""
     remedy = "save the file as UTF-8, or correct the encoding in its first line"
     pieces = decode(source, _encoding(source, given), remedy)
     head = ""
@@ -110,6 +172,7 @@ def _utf8(source: Source, given: str | None = None) -> Iterator[bytes]:
         head += piece
         prolog = _PROLOG.match(head)
         if prolog and prolog["root"] and not prolog["subset"]:
+            head = _with_valid_namespaces(head, prolog.end())
             if prolog["doctype"]:
                 start, end = prolog.span("doctype")
                 head = head[:start] + "\n" * head.count("\n", start, end) + head[end:]
@@ -120,9 +183,23 @@ def _utf8(source: Source, given: str | None = None) -> Iterator[bytes]:
             raise source.error("no XML element begins in its first megabyte; check its encoding")
     else:
         raise source.error("it holds no XML element in the encoding that it names; save it as UTF-8")
-    yield head.lstrip("\ufeff").encode(errors="surrogatepass")
-    for piece in pieces:
-        yield piece.encode(errors="surrogatepass")
+    yield head.lstrip("\ufeff")
+    yield from pieces
+
+
+def _with_valid_namespaces(text: str, start: int) -> str:
+    """lxml refuses a namespace that is no URI, such as one with a space. Mend those of the root, which begins here."""
+
+    def mended(attribute: re.Match[str]) -> str:
+        name, value = attribute.groups()
+        if name.partition(":")[0] != "xmlns":
+            return attribute[0]
+        uri = re.sub(r"[^\w:/.#?=&;@+~,-]", "", value[1:-1], flags=re.ASCII)
+        return f'{name}="{uri}"' + "\n" * attribute[0].count("\n")
+
+    rest = _START_TAG.match(text, start)
+    assert rest is not None
+    return text[:start] + _ATTRIBUTE.sub(mended, rest[0]) + text[rest.end() :]
 
 
 def _encoding(source: Source, given: str | None) -> str:
@@ -146,14 +223,14 @@ def _encoding(source: Source, given: str | None) -> str:
     return "cp1252" if encoding == "iso8859-1" and not re.search(b"[\x81\x8d\x8f\x90\x9d]", source.head) else encoding
 
 
-def _feed(source: Source, parser: Any, chunk: bytes) -> None:
+def _feed(source: Source, parser: Any, text: str) -> None:
     try:
-        parser.feed(chunk)
+        parser.feed(text.encode(errors="surrogatepass"))
     except etree.XMLSyntaxError as error:
-        raise _malformed(source, error) from None
+        raise _malformed(source, error, text) from None
     # Without entity resolution, lxml lets an undefined entity pass and starts a new document at the next chunk.
     if fatal := parser.feed_error_log.filter_from_fatals():
-        raise _malformed(source, etree.XMLSyntaxError(fatal[0].message, fatal[0].type, fatal[0].line, 0))
+        raise _malformed(source, etree.XMLSyntaxError(fatal[0].message, fatal[0].type, fatal[0].line, 0), text)
 
 
 def _close(source: Source, parser: Any) -> Element:
@@ -167,8 +244,13 @@ def _close(source: Source, parser: Any) -> Element:
         ) from None
 
 
-def _malformed(source: Source, error: Any) -> InputError:
+def _malformed(source: Source, error: Any, text: str = "") -> InputError:
     if "excessive depth" in error.msg.lower():
-        return source.error(f"elements are nested more than {NESTING_LIMIT} deep, which is the limit", error.lineno)
+        return source.error(_NESTED, error.lineno)
+    if "char" in error.msg.lower() and (control := _CONTROL.search(text)):
+        before = re.split('[">]', text[max(0, control.start() - 40) : control.start()])[-1]
+        after = re.split('["<]', text[control.start() : control.start() + 40])[0]
+        problem = f"{quoted(before + after)} holds the control character {quoted(control[0])}, which XML forbids"
+        return source.error(f"{problem}; remove it", error.lineno)
     reason = " ".join(re.sub(r", line \d+, column \d+$", "", error.msg).split())[:200]
     return source.error(f"the XML is malformed ({reason}); correct it or export the file again", error.lineno)

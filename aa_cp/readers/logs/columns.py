@@ -1,40 +1,51 @@
-"""Which columns of a table hold the case, the activity and the time."""
+"""Which columns of a table hold the case, the activity and the stage."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
-from aa_cp.errors import InputError
-from aa_cp.readers.decoding import undecoded
+from aa_cp.readers.logs.header import (
+    HEADER_ROWS,
+    NONE,
+    ColumnError,
+    Row,
+    cells,
+    is_event,
+    is_word,
+    likely_header,
+    listed,
+    matches,
+    named,
+    twice,
+    usual,
+)
 from aa_cp.readers.logs.recording import classifier_keys
+from aa_cp.readers.logs.stages import holds_stages
+from aa_cp.readers.logs.time_columns import TimeColumns, choose_time_columns
 from aa_cp.readers.logs.times import is_clock, is_date
-from aa_cp.readers.names import quoted, quoted_list, skeleton, tidy
+from aa_cp.readers.names import quoted, quoted_list, skeleton
 from aa_cp.readers.options import ReadOptions
 
-# The names that XES, pm4py, Disco, Celonis, bupaR, ProM and Apromore use, as skeletons, the most telling first.
+# The names that XES, OCEL, pm4py, Disco, Celonis, bupaR, ProM and Apromore use, as skeletons, the most telling first.
 _CASE = (
     *("caseconceptname", "caseid", "casekey", "case", "caseidentifier", "casenumber", "caseno", "casenr", "casename"),
-    *("traceid", "trace", "processinstanceid", "processinstance", "fallid", "fall"),
+    *("traceid", "trace", "processinstanceid", "processinstance", "fallid", "fall", "oceloid"),
 )
 _ACTIVITY = (
     *("conceptname", "activity", "activityname", "activityen", "activityid", "activitylabel", "eventname"),
-    *("eventconceptname", "activityde", "aktivität", "activiteit", "activité", "actividad", "event", "taskname"),
-    *("task", "action"),
+    *("eventconceptname", "activityde", "aktivität", "activiteit", "activité", "actividad", "ocelactivity"),
+    *("eventactivity", "event", "taskname", "task", "action"),
 )
-_TIME = (
-    *("timetimestamp", "timestamp", "completetimestamp", "eventtime", "eventtimestamp", "completetime"),
-    *("completiontime", "endtimestamp", "endtime", "timecomplete", "datetime", "zeitstempel", "time", "complete"),
-    *("end", "enddate", "eventdate", "date", "starttimestamp", "starttime", "startdate", "start"),
-)
-_TIE = ("sorting", "order", "sortorder", "eventorder")
 _LIFECYCLE = ("lifecycletransition", "lifecycle", "lifecycleid")
-_HEADER_ROWS = 100
-FILE_ORDER = "none"
-
-Row = Sequence[str]
-
-
-class ColumnError(InputError):
-    """The reader adds the file's name."""
+_OBJECTS = "ocel:type:"
+_NAMING_OPTIONS = ("case_column", "activity_column", "time_column", "tie_column", "lifecycle_column")
+_TOTAL = "(?:grand |sub-?)?totals?|sum|count|summe|gesamt(?:summe|ergebnis)?|ergebnis|totaa?le?|somme|suma"
+_TOTAL += "|итого|合計|合计|总计"
+_FOOTER = r"\d+ (?:rows?|records?|lines|events|cases|zeilen)|(?:exported|generated|printed) (?:at|by|on|from)"
+TOTAL = re.compile(rf"(?:{_TOTAL}):?", re.IGNORECASE)
+SUMMARY = re.compile(rf"\b(?:{_TOTAL}|{_FOOTER})\b", re.IGNORECASE)
+"""A cell that is the word for a total, and one that holds such a word or those of a footer."""
 
 
 @dataclass
@@ -43,129 +54,129 @@ class Columns:
 
     case: list[int]
     activity: list[int]
-    time: list[int]
-    tie: list[int]
-    lifecycle: list[int]
-    notes: list[str] = field(default_factory=list)
+    times: TimeColumns
+    lifecycle: list[int] = field(default_factory=list)
+    object_type: list[int] = field(default_factory=list)
+    """In a table with one row for each event and object."""
+    object_lists: bool = False
+    """Whether a cell of the case column lists any number of cases."""
 
 
 def find_header(rows: Sequence[Row], options: ReadOptions) -> int | None:
     """Return the index of the first row that names a case and an activity column: titles may precede it."""
-    for number, row in enumerate(rows[:_HEADER_ROWS]):
-        try:
-            _case_and_activity(row, options)
-        except ColumnError:
-            continue
-        return number
+    for number, row in enumerate(rows[:HEADER_ROWS]):
+        if _names_both(row, options):
+            first = likely_header(rows)
+            # Without a header, an option may match the cell of any event.
+            return first if first < number and lacks_header(row, rows[first:]) else number
     return None
 
 
-def likely_header(rows: Sequence[Row]) -> int:
-    """Return the index of the first row that is about as full as the fullest, to tell the user what is there."""
-    filled = [sum(bool(cell.strip()) for cell in row) for row in rows[:_HEADER_ROWS]]
-    return next((number for number, cells in enumerate(filled) if 3 * cells > 2 * max(filled)), 0)
+def lacks_header(first: Row, below: Sequence[Row]) -> bool:
+    return not _names_both(first, {}) and is_event(first, below)
+
+
+def numbered(first: Row, options: ReadOptions) -> tuple[Row, ReadOptions]:
+    """Call the columns of a table without a header 1, 2, 3. The options may also name them by the first row's cells."""
+    header = [str(number) for number in range(1, len(first) + 1)]
+    changed: dict[str, Any] = dict(options)
+    given = {key: changed[key] for key in _NAMING_OPTIONS if changed.get(key) not in (None, NONE, "reverse")}
+    if not {"case_column", "activity_column"} <= set(given):
+        raise ColumnError(
+            f"the table seems to have no header, as its first row is {listed(first)}; add one, or give the columns' "
+            "numbers, such as --case-column 1 --activity-column 2"
+        )
+    if not all(part.strip() in header for name in given.values() for part in name.split("+")):
+        for key, name in given.items():
+            changed[key] = "+".join(header[index] for index in named(first, name, f"--{key.replace('_', '-')}"))
+    result: Any = changed
+    return header, result
 
 
 def choose_columns(header: Row, sample: Sequence[Row], options: ReadOptions) -> Columns:
     case, activity = _case_and_activity(header, options)
-    columns = Columns(case, activity, [], [], _usual(header, _LIFECYCLE)[:1])
-    for role, flag in ((case, "--case-column"), (activity, "--activity-column")):
-        _check_unique(header, sample, role, flag)
-    given = options.get("time_column")
-    if given is None:
-        columns.time = _guess_time(header, sample, columns)
-    elif given.lower() != FILE_ORDER or _matches(header, given):
-        columns.time = _given(header, given, "--time-column")
-    _check_unique(header, sample, columns.time, "--time-column")
-    tie = options.get("tie_column")
-    if tie is None:
-        # A column "Order" holds a purchase as a rule; bupaR's ".order" is a position.
-        usual = [index for index in _usual(header, _TIE) if header[index].strip().lower() != "order"]
-        columns.tie = usual[:1] if given is None or columns.time else []
-    elif tie.lower() != FILE_ORDER or _matches(header, tie):
-        columns.tie = _given(header, tie, "--tie-column")[:1]
+    # Totals and repeated headers would blur what a column holds.
+    sample = [
+        row
+        for row in sample
+        if len(row) > max(case + activity)
+        and all(row[index].strip() not in ("", header[index].strip()) for index in case + activity)
+        and not TOTAL.fullmatch(row[case[0]].strip())
+    ]
+    columns = Columns(case, activity, choose_time_columns(header, sample, case + activity, options))
+    columns.lifecycle = _stage_column(header, sample, columns, options)
+    lists = (re.fullmatch(r"\[.*\]|\{.*\}", cell, re.DOTALL) for cell in cells(sample, case[0]))
+    columns.object_lists = len(case) == 1 and (_is_object_column(header[case[0]]) or (bool(sample) and all(lists)))
+    if skeleton(header[case[0]]) == "oceloid":
+        columns.object_type = usual(header, ["oceltype"])[:1]
+    if options.get("object_type") and not (columns.object_type or columns.object_lists):
+        raise ColumnError(f"--object-type needs the columns of OCEL, not {listed(header)}; use --case-column")
     return columns
 
 
-def _cells(sample: Sequence[Row], index: int) -> list[str]:
-    return [row[index].strip() for row in sample if index < len(row) and row[index].strip() not in ("", "NA")]
+def _names_both(row: Row, options: ReadOptions) -> bool:
+    if any(map(_is_object_column, row)):
+        return True
+    try:
+        _case_and_activity(row, options)
+    except ColumnError:
+        return False
+    return True
 
 
-def _check_unique(header: Row, sample: Sequence[Row], chosen: list[int], flag: str) -> None:
-    for index in chosen:
-        twins = [other for other, name in enumerate(header) if name.strip() == header[index].strip()]
-        if any(_cells(sample, twin) != _cells(sample, index) for twin in twins):
-            raise ColumnError(f"two different columns are called {quoted(header[index])}; rename one, and use {flag}")
+def _is_object_column(name: str) -> bool:
+    return name.strip().lower().startswith(_OBJECTS)
 
 
-def _skeleton(name: str) -> str:
-    """A header in an unknown code page is compared as Western: a wrong guess matches nothing."""
-    return skeleton(name.encode(errors="surrogateescape").decode("cp1252", "replace") if undecoded(name) else name)
+def _case_column(header: Row, options: ReadOptions) -> list[int]:
+    given, wanted = options.get("case_column"), options.get("object_type")
+    types = {index: name.strip()[len(_OBJECTS) :] for index, name in enumerate(header) if _is_object_column(name)}
+    if given is not None and (matches(header, given) or not types):
+        return named(header, given, "--case-column")
+    wanted = wanted or given
+    if not types or (wanted is None and usual(header, _CASE)):
+        return usual(header, ["oceloid"] if wanted else [])[:1] or usual(header, _CASE)[:1]
+    found = [index for index, name in types.items() if wanted is None or skeleton(name) == skeleton(wanted)]
+    if len(found) != 1:
+        raise ColumnError(object_type_advice(list(types.values()), wanted))
+    return found
 
 
-def _usual(header: Row, names: Sequence[str]) -> list[int]:
-    skeletons = [_skeleton(name) for name in header]
-    return sorted((i for i, name in enumerate(skeletons) if name in names), key=lambda i: names.index(skeletons[i]))
-
-
-def _matches(header: Row, name: str) -> list[int]:
-    exact = [index for index, column in enumerate(header) if tidy(column) == tidy(name)]
-    return exact[:1] or (_usual(header, [skeleton(name)]) if skeleton(name) else [])
-
-
-def _given(header: Row, name: str, flag: str) -> list[int]:
-    """Find the column that an option names, or the columns if it says "Date+Time"."""
-    whole = _matches(header, name)
-    found = [whole] if whole else [_matches(header, part) for part in name.split("+")]
-    if any(len(matches) != 1 for matches in found):
-        raise ColumnError(f"{flag} {quoted(name)} is not one of the columns, which are {_listed(header)}")
-    return [matches[0] for matches in found]
-
-
-def _listed(header: Row) -> str:
-    return quoted_list([name.strip() for name in header], 40)
+def object_type_advice(types: Sequence[str], wanted: str | None) -> str:
+    problem = "the log is object-centric" if wanted is None else f"no object has the type {quoted(wanted)}"
+    return f"{problem}; choose the objects that are the cases with --object-type, among {quoted_list(types, 20)}"
 
 
 def _case_and_activity(header: Row, options: ReadOptions) -> tuple[list[int], list[int]]:
-    given = options.get("case_column")
-    case = _usual(header, _CASE)[:1] if given is None else _given(header, given, "--case-column")
-    activity = [index for index in _usual(header, _ACTIVITY) if index not in case][:1]
+    case = _case_column(header, options)
+    activity = [index for index in usual(header, _ACTIVITY) if index not in case][:1]
     if (given := options.get("activity_column")) is not None:
-        activity = _given(header, given, "--activity-column")
+        activity = named(header, given, "--activity-column")
     if (classifier := options.get("classifier")) is not None:
-        standard = {"concept:name": activity, "lifecycle:transition": _usual(header, _LIFECYCLE)[:1]}
-        keys = classifier_keys(classifier, {}, lambda key: bool(_matches(header, key)))
-        activity = [index for key in keys for index in standard.get(key) or _given(header, key, "--classifier")]
+        standard = {"concept:name": activity, "lifecycle:transition": usual(header, _LIFECYCLE)[:1]}
+        keys = classifier_keys(classifier, {}, lambda key: bool(matches(header, key)))
+        activity = [index for key in keys for index in standard.get(key) or named(header, key, "--classifier")]
     if missing := [role for role, found in (("case", case), ("activity", activity)) if not found]:
         raise ColumnError(
-            f"no {' or '.join(missing)} column was recognised among {_listed(header)}; "
+            f"no {' or '.join(missing)} column was recognised among {listed(header)}{twice(header)}; "
             "name the columns with --case-column, --activity-column and --time-column"
         )
     return case, activity
 
 
-def _guess_time(header: Row, sample: Sequence[Row], columns: Columns) -> list[int]:
-    free = [index for index in range(len(header)) if index not in columns.case + columns.activity]
-    dated = [index for index in free if any(map(is_date, _cells(sample, index)[:5]))]
-    clocks = [index for index in free if any(map(is_clock, _cells(sample, index)[:5]))]
-    # "Complete" may be a flag and "Time" a duration, so a column that shows dates goes first.
-    usual = sorted((i for i in _usual(header, _TIME) if i in free), key=lambda index: index not in dated)
-    if dated and not set(usual) & set(dated):
-        usual = [index for index in usual if "timestamp" in _skeleton(header[index])]
-    if not usual and len(dated) > 1:
-        raise ColumnError(
-            f"several columns hold times, {_listed([header[index] for index in dated])}; "
-            f"choose one with --time-column, or keep the order of the rows with --time-column {FILE_ORDER}"
-        )
-    chosen = (usual or dated)[:1]
-    if chosen and clocks and chosen[0] in dated and not any(":" in cell for cell in _cells(sample, chosen[0])):
-        stem = _skeleton(header[chosen[0]]).replace("date", "time")
-        chosen += ([index for index in clocks if _skeleton(header[index]) == stem] or clocks)[:1]
-    others = [header[index] for index in usual[1:] if index in dated]
-    if chosen and (others or not usual):
-        name = quoted("+".join(header[index].strip() for index in chosen))
-        rather = f", not by {_listed(others)}" if others else ""
-        columns.notes.append(f"Events are ordered by the column {name}{rather}; --time-column chooses another.")
-    if not chosen and (hints := [header[i] for i in free if any(w in _skeleton(header[i]) for w in ("time", "date"))]):
-        columns.notes.append(f"Events keep the order of the rows; --time-column orders them by {_listed(hints)}.")
-    return chosen
+def _stage_column(header: Row, sample: Sequence[Row], columns: Columns, options: ReadOptions) -> list[int]:
+    if (given := options.get("lifecycle_column")) is not None:
+        return [] if is_word(header, given, NONE) else named(header, given, "--lifecycle-column")[:1]
+    if by_name := usual(header, _LIFECYCLE):
+        return by_name[:1]
+    naming = columns.case + columns.activity
+    executions = [tuple(row[index].strip() for index in naming) for row in sample]
+    for index in range(len(header)):
+        column = [row[index].strip() if index < len(row) else "" for row in sample]
+        if (
+            index not in naming + columns.times.used
+            and holds_stages(zip(executions, column, strict=True), options.get("lifecycle"))
+            and not any(is_date(cell) or is_clock(cell) for cell in set(column))
+        ):
+            return [index]
+    return []

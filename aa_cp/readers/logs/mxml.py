@@ -1,34 +1,36 @@
-"""Event logs in MXML, the format of ProM 5. Events count in the order of the file."""
+"""Event logs in MXML, the format of ProM 5."""
 
-from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key, new_recording
-from aa_cp.readers.names import quoted
+from aa_cp.readers.logs.recording import LIFECYCLE, NAME, TIME, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.traces import Traces
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import Source
-from aa_cp.readers.xml import Element, children, stream, tag
+from aa_cp.readers.xml import Element, children, line_of, stream, tag
 
-_XES_KEYS = {"WorkflowModelElement": NAME, "EventType": LIFECYCLE, "Originator": "org:resource"}
+_XES_KEYS = {"WorkflowModelElement": NAME, "EventType": LIFECYCLE, "Timestamp": TIME, "Originator": "org:resource"}
 _CLASSIFIERS = {"MXML Legacy Classifier": f"{NAME} {LIFECYCLE}", "Event Name": NAME, "Resource": "org:resource"}
 """Those that ProM gives every MXML log."""
 
 
 def read_mxml(source: Source, options: ReadOptions) -> Recording:
-    recording = new_recording(source.name, "MXML", source.notes, options)
+    traces = Traces(source.name, "MXML", source.notes, options)
     keys: list[str] = []
     processes = set()
     for instance in stream(source, "Process", options.get("text_encoding")):
         if tag(instance) != "ProcessInstance":
             continue
         processes.add(instance.getparent().get("id"))
-        events = []
+        case, events, times = instance.get("id"), [], []
         for position, entry in enumerate(children(instance, "AuditTrailEntry"), 1):
             values = _attributes(entry)
             keys = keys or classifier_keys(options.get("classifier"), _CLASSIFIERS, values.__contains__)
             parts = [values.get(key, "") for key in keys]
             if not all(parts):
-                case = f"the case {quoted(instance.get('id', ''))}"
-                raise source.error(missing_key(case, position, keys[parts.index("")], values), entry.sourceline)
-            events.append(("+".join(parts), values.get(LIFECYCLE, "")))
-        recording.add(events, instance.get("id"))
+                problem = missing_key(traces.describe(case), position, keys[parts.index("")], values)
+                raise source.error(problem, line_of(entry))
+            events.append(("+".join(parts), values.get(traces.stage_key, "")))
+            times.append(values.get(TIME, ""))
+        traces.add(case, events, times)
+    recording = traces.finish()
     if len(processes) > 1:
         recording.notes.append(f"{source.name} holds {len(processes)} processes; their cases were read as one log.")
     recording.details["activity"] = " + ".join(keys)

@@ -1,14 +1,17 @@
 """Logs that are already in memory: DataFrames, pm4py's event logs, and lists."""
 
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 from aa_cp.log import Log
-from aa_cp.readers.logs.columns import Row
-from aa_cp.readers.logs.recording import LIFECYCLE, NAME, Recording, classifier_keys, missing_key, new_recording
-from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, cell_text, read_table
-from aa_cp.readers.names import is_a, quoted
+from aa_cp.readers.logs.header import Row
+from aa_cp.readers.logs.recording import NAME, TIME, Recording, classifier_keys, missing_key
+from aa_cp.readers.logs.rows import SAMPLE_ROWS, Table, batches, cell_text
+from aa_cp.readers.logs.table import read_table
+from aa_cp.readers.logs.traces import Traces
+from aa_cp.readers.names import is_a
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import located_error
 
@@ -18,17 +21,11 @@ _LOG_FORMS = "give a path, a pandas DataFrame, a pm4py EventLog or lists of acti
 def read_object(log: object, options: ReadOptions) -> Recording:
     if is_a(log, "pandas", "DataFrame"):
         return read_table(_frame_table(log), options)
-    if isinstance(log, Log) and options.get("case_ids"):
-        cases = log.case_ids or [("", trace) for trace in Counter(log.variants).elements()]
-        recording = new_recording("the given traces", "lists", [], options)
-        for case, trace in cases:
-            recording.add([(activity, "") for activity in trace], case)
-        return recording
+    if is_a(log, "pm4py", "OCEL"):
+        relations = log.relations.drop_duplicates(["ocel:eid", "ocel:oid"])  # type: ignore[attr-defined]
+        return read_table(_frame_table(relations), options)
     if isinstance(log, Log):
-        recording = _read_traces(log.variants, options)
-        # Each variant was added once, and none falls together with another.
-        recording.traces = Counter(dict(zip(recording.traces, log.variants.values(), strict=True)))
-        return recording
+        return _read_log(log, options)
     if isinstance(log, tuple) and log and is_a(log[0], "pm4py", "PetriNet"):
         raise located_error("the given log", "this is a model; the model comes first and the log second")
     if not isinstance(log, Iterable) or isinstance(log, Mapping | bytes) or hasattr(log, "columns"):
@@ -47,7 +44,7 @@ def _frame_table(frame: Any) -> Table:
         values = column.to_numpy().astype(str).tolist() if column.dtype.kind == "M" else column.tolist()
         return ["" if gap else cell_text(value) for value, gap in zip(values, column.isna().tolist(), strict=True)]
 
-    def select(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
+    def selected(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
         for number, row in enumerate(zip(*(texts(frame.iloc[:, index]) for index in indices), strict=True)):
             if any(row) or any(texts(frame.iloc[number].astype(object))):
                 yield number, row
@@ -55,34 +52,54 @@ def _frame_table(frame: Any) -> Table:
     header = [str(name) for name in frame.columns]
     sample = list(zip(*(texts(frame.iloc[:SAMPLE_ROWS, index]) for index in range(len(header))), strict=True))
     advice = "fill it in or drop the row (pandas reads the text NA as missing unless keep_default_na=False)"
-    return Table("the given DataFrame", "DataFrame", header, sample, select, "position", advice)
-
-
-def _read_traces(traces: Iterable[Any], options: ReadOptions) -> Recording:
-    """Events are activity names, or mappings of XES keys as in pm4py. Their order is kept."""
-    from_pm4py = is_a(traces, "pm4py", "EventLog")
-    recording = new_recording(
-        *(("the given EventLog", "EventLog") if from_pm4py else ("the given traces", "lists")), [], options
+    return Table(
+        "the given DataFrame",
+        "DataFrame",
+        header,
+        sample,
+        lambda indices: batches(selected(indices)),
+        "position",
+        advice,
     )
-    declared = {name: ",".join(keys) for name, keys in getattr(traces, "classifiers", {}).items()}
+
+
+def _read_log(log: Log, options: ReadOptions) -> Recording:
+    recording = _read_traces(log.variants, {**options, "case_ids": False})
+    # Each variant was added once, and none falls together with another.
+    recorded = dict(zip(log.variants, recording.traces, strict=True))
+    recording.traces = Counter({recorded[trace]: cases for trace, cases in log.variants.items()})
+    if options.get("case_ids"):
+        numbered = ((str(number), trace) for number, trace in enumerate(Counter(log.variants).elements(), 1))
+        recording.case_ids = [(case, recorded[trace]) for case, trace in log.case_ids or numbered]
+    return recording
+
+
+def _read_traces(given: Iterable[Any], options: ReadOptions) -> Recording:
+    """Events are activity names, or mappings of XES keys as in pm4py."""
+    from_pm4py = is_a(given, "pm4py", "EventLog")
+    name, form = ("the given EventLog", "EventLog") if from_pm4py else ("the given traces", "lists")
+    traces = Traces(name, form, [], options)
+    declared = {title: shlex.join(keys) for title, keys in getattr(given, "classifiers", {}).items()}
     keys: list[str] = []
-    for number, trace in enumerate(traces, 1):
+    for number, trace in enumerate(given, 1):
         if isinstance(trace, str | bytes | Mapping | Set) or not isinstance(trace, Iterable):
             raise located_error(
-                recording.name, f"trace {number} is a {type(trace).__name__}, not a list of activities; {_LOG_FORMS}"
+                name, f"trace {number} is a {type(trace).__name__}, not a list of activities; {_LOG_FORMS}"
             )
-        events, name = [], getattr(trace, "attributes", {}).get(NAME)
+        case, events, times = cell_text(getattr(trace, "attributes", {}).get(NAME)), [], []
         for position, event in enumerate(trace, 1):
             values = event if isinstance(event, Mapping) else {NAME: event}
             if values is not event and not (isinstance(event, str) and event.strip()):
                 raise located_error(
-                    recording.name, f"event {position} of trace {number} is {event!r:.80}; give an activity's name"
+                    name, f"event {position} of trace {number} is {event!r:.80}; give an activity's name"
                 )
             keys = keys or classifier_keys(options.get("classifier"), declared, values.__contains__)
             parts = [cell_text(values.get(key)) for key in keys]
             if blank := [key for key, part in zip(keys, parts, strict=True) if not part.strip()]:
-                case = f"trace {number}" if name is None else f"the case {quoted(str(name))}"
-                raise located_error(recording.name, missing_key(case, position, blank[0], map(str, values), declared))
-            events.append(("+".join(parts), cell_text(values.get(LIFECYCLE))))
-        recording.add(events, cell_text(name))
-    return recording
+                raise located_error(
+                    name, missing_key(traces.describe(case), position, blank[0], map(str, values), declared)
+                )
+            events.append(("+".join(parts), cell_text(values.get(traces.stage_key))))
+            times.append(cell_text(values.get(TIME)))
+        traces.add(case, events, times)
+    return traces.finish()

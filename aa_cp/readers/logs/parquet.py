@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from aa_cp.errors import InputError
-from aa_cp.readers.logs.columns import Row
+from aa_cp.readers.logs.header import Row
 from aa_cp.readers.logs.recording import Recording
-from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, cell_text, read_table
+from aa_cp.readers.logs.rows import ROW_LIMIT, SAMPLE_ROWS, Table, batches, cell_text
+from aa_cp.readers.logs.table import read_table
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import LOG_LIMIT, Source, check_size
-
-ROW_LIMIT = 200_000_000
 
 
 def read_parquet(source: Source, options: ReadOptions) -> Recording:
@@ -37,7 +36,7 @@ def _table(source: Source, file: Any) -> Table:
     first = next(file.iter_batches(SAMPLE_ROWS), None)
     sample = [] if first is None else list(zip(*map(_texts, first.columns), strict=True))
 
-    def select(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
+    def selected(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
         number = 1
         for batch in file.iter_batches():
             rows = zip(*(_texts(batch.column(index)) for index in indices), strict=True)
@@ -46,14 +45,14 @@ def _table(source: Source, file: Any) -> Table:
                     yield number + offset, row
             number += batch.num_rows
 
-    return Table(source.name, "Parquet", header, sample, select)
+    return Table(source.name, "Parquet", header, sample, lambda indices: batches(selected(indices)))
 
 
 def _texts(column: Any) -> list[str]:
     import pyarrow
 
     kind = column.type
-    if pyarrow.types.is_nested(kind):
+    if pyarrow.types.is_nested(kind) and not (pyarrow.types.is_list(kind) or pyarrow.types.is_large_list(kind)):
         return [""] * len(column)
     if pyarrow.types.is_timestamp(kind):
         # Dropping the zone leaves UTC, which sorts the same.
@@ -61,7 +60,4 @@ def _texts(column: Any) -> list[str]:
     if pyarrow.types.is_temporal(kind):
         # Python's own times would lose the nanoseconds.
         column = column.cast(pyarrow.string())
-    return [
-        value.decode(errors="backslashreplace") if isinstance(value, bytes) else cell_text(value)
-        for value in column.to_pylist()
-    ]
+    return [*map(cell_text, column.to_pylist())]

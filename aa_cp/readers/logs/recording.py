@@ -11,6 +11,7 @@ from aa_cp.readers.options import ReadOptions
 
 NAME = "concept:name"
 LIFECYCLE = "lifecycle:transition"
+TIME = "time:timestamp"
 
 Event = tuple[str, str]
 """An activity and its lifecycle transition, which is empty if the log has none."""
@@ -18,6 +19,8 @@ Event = tuple[str, str]
 
 @dataclass
 class Recording:
+    """What a reader found, before any event is filtered or renamed."""
+
     name: str
     format: str
     notes: list[str] = field(default_factory=list)
@@ -32,7 +35,10 @@ class Recording:
 
     def add(self, events: Sequence[Event], case: str | None = None) -> None:
         """Count one case. If it has no id, its position from 1 serves as one."""
-        trace = tuple(map(self.events.setdefault, events, events))
+        self.count(tuple(map(self.events.setdefault, events, events)), case)
+
+    def count(self, trace: tuple[Event, ...], case: str | None) -> None:
+        """The same, for a trace whose events are those of `events`."""
         self.traces[trace] += 1
         if self.case_ids is not None:
             self.case_ids.append((case or str(len(self.case_ids) + 1), self._shared.setdefault(trace, trace)))
@@ -50,19 +56,26 @@ def classifier_keys(classifier: str | None, declared: Mapping[str, str], is_key:
     text = declared.get(classifier, by_name.get(skeleton(classifier), classifier)).strip()
     if is_key(text):
         return [text]
-    if re.search("[,+]", text):
-        return [key.strip() for key in re.split("[,+]", text)]
     try:
         words = shlex.split(text)
     except ValueError:
         words = text.split()
     # XES wants quotes around a key with spaces, but many logs leave them out.
-    keys = []
-    while words:
-        end = next((end for end in range(len(words), 1, -1) if is_key(" ".join(words[:end]))), 1)
-        keys.append(" ".join(words[:end]))
-        del words[:end]
+    keys = _longest_keys(words, " ", is_key)
+    if not all(map(is_key, keys)) and re.search("[,+]", re.sub("'[^']*'|\"[^\"]*\"", "", text)):
+        separator = "," if "," in text else "+"
+        keys = _longest_keys(text.split(separator), separator, is_key)
+        keys = [part.strip() for key in keys for part in ([key] if is_key(key) else key.split("+"))]
     return keys or [classifier]
+
+
+def _longest_keys(parts: list[str], glue: str, is_key: Callable[[str], bool]) -> list[str]:
+    keys = []
+    while parts:
+        end = next((end for end in range(len(parts), 1, -1) if is_key(glue.join(parts[:end]).strip())), 1)
+        keys.append(glue.join(parts[:end]).strip())
+        parts = parts[end:]
+    return keys
 
 
 def missing_key(case: str, position: int, key: str, found: Iterable[str], declared: Iterable[str] = ()) -> str:

@@ -8,9 +8,11 @@ from itertools import islice
 from typing import Any
 
 from aa_cp.errors import InputError
-from aa_cp.readers.logs.columns import Row, find_header, likely_header
+from aa_cp.readers.logs.columns import find_header
+from aa_cp.readers.logs.header import Row, likely_header
 from aa_cp.readers.logs.recording import Recording
-from aa_cp.readers.logs.table import SAMPLE_ROWS, Table, cell_text, read_table
+from aa_cp.readers.logs.rows import SAMPLE_ROWS, Batch, Table, batches, cell_text
+from aa_cp.readers.logs.table import read_table
 from aa_cp.readers.names import quoted, quoted_list
 from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import Source
@@ -52,12 +54,14 @@ def read_workbook(source: Source, options: ReadOptions) -> Recording:
         raise source.error("the sheet is empty; choose another with --sheet")
     start = starts.get(name, likely_header(heads[name]))
 
-    def select(indices: Sequence[int]) -> Iterator[tuple[int, Row]]:
-        for number, row in islice(_rows(sheets[name]), start + 1, None):
-            yield number, [row[index] for index in indices]
+    def select(indices: Sequence[int]) -> Iterator[Batch]:
+        rows = islice(_rows(sheets[name]), start + 1, None)
+        return batches((number, [row[index] for index in indices]) for number, row in rows)
 
     place = f"{source.name}, sheet {quoted(name)}"
-    recording = read_table(Table(place, "spreadsheet", heads[name][start], heads[name][start + 1 :], select), options)
+    number, header = next(islice(_rows(sheets[name]), start, None))
+    table = Table(place, "spreadsheet", header, heads[name][start + 1 :], select, header_number=number)
+    recording = read_table(table, options)
     recording.name, recording.details["sheet"] = source.name, name
     if others := list(starts)[1:]:
         recording.notes.append(

@@ -1,0 +1,181 @@
+"""A table's rows, gathered by case. Rows that are no events are set aside, and one with several cases is copied."""
+
+import ast
+import re
+from array import array
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count, repeat
+
+from aa_cp.readers.logs.columns import SUMMARY, TOTAL, Columns, object_type_advice
+from aa_cp.readers.logs.header import NONE
+from aa_cp.readers.logs.recording import Event, Recording
+from aa_cp.readers.logs.rows import Table, batches, cell_text
+from aa_cp.readers.logs.times import is_date, is_number
+from aa_cp.readers.names import is_missing, quoted, skeleton
+from aa_cp.text import counted
+
+_Cells = dict[int, Sequence[str]]
+"""A batch's cells, by the index of their column."""
+
+
+@dataclass
+class Rows:
+    """Every event of a table, column by column. A case is the indices of its events."""
+
+    cases: "defaultdict[str, array[int]]" = field(default_factory=lambda: defaultdict(partial(array, "I")))
+    events: list[Event] = field(default_factory=list)
+    numbers: "array[int]" = field(default_factory=lambda: array("I"))
+    time: list[str] = field(default_factory=list)
+    start: list[str] = field(default_factory=list)
+    others: defaultdict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
+    """The further columns that order events, by their index."""
+
+
+def gather(table: Table, columns: Columns, recording: Recording, object_type: str | None) -> Rows:
+    rows, times = Rows(), columns.times
+    used = columns.case + columns.activity + times.used + columns.lifecycle + columns.object_type
+    names = [name.strip() for name in table.header]
+    twins = {i: index for index in used for i, name in enumerate(names) if name == names[index] and name and i != index}
+    # The word "Total" stands in the first column, whatever that holds.
+    indices = list(dict.fromkeys([*used, *twins, 0]))
+    sieve = _Sieve(table, columns, object_type)
+    for batch in table.select(indices):
+        cells: _Cells = {index: [*map(str.strip, column)] for index, column in zip(indices, batch.columns, strict=True)}
+        for twin, index in twins.items():
+            if cells[twin] != cells[index]:
+                raise table.error(f"two different columns are called {quoted(names[index])}; drop or rename one")
+        for numbers, kept in sieve.events(batch.numbers, cells):
+            cases = map(rows.cases.__getitem__, _joined(kept, columns.case, "\0"))
+            deque(map(array.append, cases, count(len(rows.events))), 0)
+            stages = kept[columns.lifecycle[0]] if columns.lifecycle else repeat("")
+            events = list(zip(_joined(kept, columns.activity, "+"), stages, strict=False))
+            rows.events += map(recording.events.setdefault, events, events)
+            rows.numbers.extend(numbers)
+            rows.time += _shared(_joined(kept, times.time, " "))
+            rows.start += _shared(_joined(kept, times.start, " "))
+            for index in dict.fromkeys(times.finer + times.tie):
+                rows.others[index] += _shared(kept[index])
+    sieve.finish(recording)
+    return rows
+
+
+def _joined(cells: _Cells, indices: Sequence[int], glue: str) -> Sequence[str]:
+    """Empty where any of the cells is."""
+    if len(indices) == 1:
+        return cells[indices[0]]
+    return [glue.join(parts) if all(parts) else "" for parts in zip(*map(cells.__getitem__, indices), strict=True)]
+
+
+def _shared(texts: Sequence[str]) -> Iterator[str]:
+    """One object for the equal texts of a batch."""
+    first: dict[str, str] = {}
+    return map(first.setdefault, texts, texts)
+
+
+class _Sieve:
+    """Lets a batch of plain events pass as it is, and looks at each row of any other."""
+
+    def __init__(self, table: Table, columns: Columns, object_type: str | None) -> None:
+        self._table, self._columns, self._object_type = table, columns, object_type
+        self._case, self._activity = columns.case[0], columns.activity[0]
+        self._roles = dict.fromkeys(columns.case, "case") | dict.fromkeys(columns.activity, "activity")
+        if not columns.times.start and not columns.times.unlikely:
+            self._roles |= dict.fromkeys(columns.times.time, "time")
+        self._types: dict[str, None] = {}
+        self._summaries: list[int] = []
+        self._blank: tuple[int, dict[int, str]] | None = None
+        """A row without a case and an activity. It is a summary if no event follows."""
+        self._has_events = self._has_shared_events = False
+
+    def events(self, numbers: Sequence[int], cells: _Cells) -> Iterator[tuple[Sequence[int], _Cells]]:
+        if self._is_plain(cells):
+            self._has_events = True
+            yield numbers, cells
+            return
+        rows = (dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True))
+        kept = (
+            (number, list((row | {self._case: case}).values()))
+            for number, row in zip(numbers, rows, strict=True)
+            for case in self._cases(number, row)
+        )
+        for batch in batches(kept):
+            yield batch.numbers, dict(zip(cells, batch.columns, strict=True))
+
+    def finish(self, recording: Recording) -> None:
+        wanted, types = self._object_type, list(self._types)
+        if types and (len(types) > 1 if wanted is None else skeleton(wanted) not in map(skeleton, types)):
+            raise self._table.error(object_type_advice(types, wanted))
+        if self._summaries:
+            recording.notes.append(
+                f"{self._table.name}: {counted(len(self._summaries), 'row')} of totals or remarks left out, "
+                f"first {self._table.unit} {self._summaries[0]}."
+            )
+        if self._has_shared_events:
+            recording.details["objects"] = "an event counts once for each object that it names"
+
+    def _is_plain(self, cells: _Cells) -> bool:
+        if self._columns.object_lists or self._columns.object_type or self._blank:
+            return False
+        if any("" in cells[index] for index in self._roles) or any(map(TOTAL.fullmatch, set(cells[self._case]))):
+            return False
+        return self._table.header[self._activity].strip() not in cells[self._activity]
+
+    def _cases(self, number: int, row: dict[int, str]) -> list[str]:
+        """The cases in which a row is an event."""
+        # Files that were joined end to end repeat their header.
+        if all(cell.lstrip("\ufeff") == self._table.header[index].strip() for index, cell in row.items()):
+            return []
+        if self._is_summary(number, row):
+            self._summaries.append(number)
+            return []
+        if self._blank:
+            self._check_filled(*self._blank)
+        cases = self._objects(row)
+        if cases:
+            self._check_filled(number, row)
+        self._has_events = True
+        self._has_shared_events |= len(cases) > 1
+        return cases
+
+    def _is_summary(self, number: int, row: dict[int, str]) -> bool:
+        case, activity = row[self._case], row[self._activity]
+        if any(is_date(row[index]) for index in self._columns.times.time) and not TOTAL.fullmatch(case):
+            return False
+        counts = not activity or is_number(activity) or TOTAL.fullmatch(activity)
+        if TOTAL.fullmatch(case) and counts:
+            return True
+        if counts and not (case and activity) and any(SUMMARY.search(cell) for cell in (row[0], case, activity)):
+            return True
+        if not case and not activity and self._has_events:
+            self._blank = self._blank or (number, row)
+            return True
+        return False
+
+    def _objects(self, row: dict[int, str]) -> list[str]:
+        case = row[self._case]
+        for index in self._columns.object_type:
+            self._types[row[index]] = None
+            if self._object_type is not None and skeleton(row[index]) != skeleton(self._object_type):
+                return []
+        if not self._columns.object_lists:
+            return [case]
+        if is_missing(case) or case == "set()":
+            return []
+        with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+            # numpy writes no commas, and Python would run such names together.
+            if case.startswith(("[", "{", "(")) and not re.search(r"""['"]\s+['"]""", case):
+                return list(dict.fromkeys(map(cell_text, ast.literal_eval(case))))
+        names = re.split(r"""[,;]|(?<=['"])\s+(?=['"])""", case.strip("[]{}"))
+        return list(dict.fromkeys(filter(None, (name.strip().strip("'\"") for name in names))))
+
+    def _check_filled(self, number: int, row: dict[int, str]) -> None:
+        for index, role in self._roles.items():
+            if not row[index]:
+                other = f", or choose another --time-column ({NONE} keeps the order of the rows)" * (role == "time")
+                column = quoted(self._table.header[index].strip())
+                problem = f"the event has no {role} in the column {column}; {self._table.blank_advice}{other}"
+                raise self._table.error(problem, number)
