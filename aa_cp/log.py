@@ -6,17 +6,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 Trace = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Log:
-    """A multiset of traces: each variant with its number of cases, in order of first appearance."""
+    """An event log as a multiset of traces. `read_log` makes one of a file, and `Log.of` of lists of activities."""
 
     variants: Mapping[Trace, int]
+    """Each distinct trace with its number of cases, in order of first appearance."""
     case_ids: Sequence[tuple[str, Trace]] | None = field(default=None, compare=False, repr=False)
     """Each case's id and trace in the order of the file, if the log was read with `case_ids=True`. Ids may repeat."""
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """A notebook's cell shows the size, as the traces could fill many screens."""
+        printer.text(f"Log of {self.cases:,} cases, {self.events:,} events and {len(self.variants):,} variants")
 
     @classmethod
     def of(cls, traces: Iterable[Sequence[str]]) -> "Log":
@@ -25,10 +31,12 @@ class Log:
 
     @property
     def cases(self) -> int:
+        """The number of cases."""
         return sum(self.variants.values())
 
     @property
     def events(self) -> int:
+        """The number of events in all cases."""
         return sum(len(trace) * cases for trace, cases in self.variants.items())
 
     @cached_property

@@ -26,6 +26,7 @@ __all__ = [
     "read_inputs",
     "read_log",
     "read_model",
+    "save_net",
     "write_pnml",
 ]
 
@@ -78,7 +79,7 @@ def read_model(model: ModelSource, **options: Unpack[ReadOptions]) -> ModelInput
         raise InputError("--discover needs a log to discover the model from")
     loaded, options = open_model(model, options)
     result = _finish(loaded.choose(None) if isinstance(loaded, Pools) else loaded, options)
-    _save(result.net, options, model)
+    save_net(result.net, options, model)
     return result
 
 
@@ -108,7 +109,7 @@ def read_inputs(model: ModelSource | None, log: LogSource, **options: Unpack[Rea
         from aa_cp.readers.nets.discovery import discover
 
         given = _finish(discover(matched.log, matched.name, miner or "", options.get("noise_threshold")), options)
-    _save(given.net, options, model, log)
+    save_net(given.net, options, model, log)
     mismatches = map(printable, mismatch_notes(given.net.labels, matched.log, options))
     return Inputs(
         net=given.net,
@@ -135,7 +136,8 @@ def _recorded(options: ReadOptions) -> dict[str, Any]:
     return {key: value for key, value in given.items() if key not in _UNRECORDED}
 
 
-def _save(net: Net, options: ReadOptions, *inputs: object) -> None:
+def save_net(net: Net, options: ReadOptions, *inputs: object) -> None:
+    """Carry out `save_model`, unless that would overwrite one of the inputs."""
     if (path := options.get("save_model")) is None:
         return
     target = os.path.expanduser(path)

@@ -45,6 +45,10 @@ def load_model(model: object, pool: str | None = None) -> Draft | Pools:
                 loaded: Draft | Pools = _function("nets", reader)(source, pool)
                 return loaded
             draft: Draft = _function("nets", reader)(source)
+    elif is_a(model, "pm4py", "BPMN"):
+        from aa_cp.readers.nets.pm4py_bpmn import read_pm4py_bpmn
+
+        return read_pm4py_bpmn(model, pool)
     else:
         draft = Draft.of(model) if isinstance(model, Net) else _read_model_object(model)
     if pool is not None:
@@ -74,18 +78,13 @@ def _function(package: str, reader: str) -> Any:
 
 
 def _read_model_object(model: object) -> Draft:
-    from aa_cp.readers.nets.bridge import read_pm4py_bpmn, read_pm4py_net, read_pm4py_tree
+    from aa_cp.readers.nets.bridge import read_pm4py_net, read_pm4py_tree
 
     parts = tuple(model) if isinstance(model, tuple | list) else (model,)
     if 1 <= len(parts) <= 3 and is_a(parts[0], "pm4py", "PetriNet"):
         return read_pm4py_net(*parts)
     if is_a(model, "pm4py", "ProcessTree"):
         return read_pm4py_tree(model, Draft("the given process tree", "pm4py process tree"))
-    if is_a(model, "pm4py", "BPMN"):
-        note = (
-            "pm4py drops loop markers, conditions and call activities from a BPMN file; if it had any, give the file."
-        )
-        return read_pm4py_bpmn(model, Draft("the given BPMN graph", "pm4py BPMN", notes=[note]))
     problem = (
         f"a {type(model).__name__} is not a model; give a path, or pm4py's (net, initial marking, final marking), "
         f"BPMN or ProcessTree ({_SWAPPED})"

@@ -93,9 +93,3 @@ def _ids(nodes: list[Any]) -> dict[Any, str]:
             name = f"{node.name}#{copy}"
         ids[name] = node
     return {node: name for name, node in ids.items()}
-
-
-def read_pm4py_bpmn(graph: Any, _: Draft) -> Any:
-    from aa_cp.readers.nets import pm4py_bpmn
-
-    return pm4py_bpmn.read_pm4py_bpmn(graph)
