@@ -3,14 +3,15 @@
 A *point* is a beginning of a case. An activity is *offered* there if the beginning, followed by that activity, begins
 a complete run; the end is offered if the beginning is a complete run itself. An offer is *untaken* if nowhere in the
 log, in cases that fit or not, the point's last activity is directly followed by it. A case that does not fit is offered
-nothing beyond the event at which it leaves the model.
+nothing beyond the event at which it leaves the model; but if its nearest run is given, that is followed in its place,
+and what the run does counts as taken too.
 
 Cases are followed through sets of markings, so no automaton is needed.
 """
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from itertools import count, pairwise
@@ -20,11 +21,12 @@ from aa_cp.answer import plain
 from aa_cp.clock import Clock, Stopped
 from aa_cp.language.blocks import find_blocks
 from aa_cp.language.steps import Steps
+from aa_cp.language.useless import only, useful_transitions
 from aa_cp.log import Log, Trace
 from aa_cp.net import Net
 
-FINISHING_MARKINGS = 2_000
-"""The most markings visited to learn whether one can finish."""
+FINISHING_WORK = 2_000
+"""The most that is spent on learning whether one marking can finish, in the units of `Steps.work`."""
 
 Markings = frozenset[int]
 Succession = tuple[str | None, str | None]
@@ -41,7 +43,7 @@ class UntakenStep:
     cases: int
     """Those that come, at least once, to a point after one of them where the step is allowed."""
     prefix: Trace
-    """The beginning of such a case. With `activity` it begins a complete run."""
+    """The beginning of such a case, or of its nearest run. With `activity` it begins a complete run."""
     transitions: tuple[str, ...]
     """The ids of the transitions that take the step; none for the end."""
     after_transitions: tuple[str, ...]
@@ -61,23 +63,35 @@ class Untaken:
     """Of the whole log."""
     fitting_cases: int | None
     """None unless `complete`."""
+    aligned_cases: int = 0
+    """Those that do not fit and are followed along their nearest run."""
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(asdict(self)))
 
 
-def untaken_steps(net: Net, log: Log, clock: Clock, most: int = 100) -> Untaken:
-    """List the first `most` steps. When the clock stops, answer for the cases followed so far, the commonest."""
+def untaken_steps(
+    net: Net, log: Log, clock: Clock, nearest_runs: Mapping[Trace, Trace] | None = None, most: int = 100
+) -> Untaken:
+    """List the first `most` steps. When the clock stops, answer for the cases followed so far, the commonest.
+
+    `nearest_runs` has complete runs for some or all traces, and the trace itself for one that fits.
+    """
+    runs = {trace: run for trace, run in (nearest_runs or {}).items() if run != trace}
+    words: Counter[Trace] = Counter()
+    for trace, cases in log.variants.items():
+        words[runs.get(trace, trace)] += cases
     survey = None
     with suppress(Stopped):
-        survey = _Survey(net, log, clock)
-        for trace in sorted(log.variants, key=log.variants.__getitem__, reverse=True):
-            survey.follow(trace)
+        survey = _Survey(net, words, [*log.variants, *runs.values()], clock)
+        for word, _ in words.most_common():
+            survey.follow(word)
     if survey is None:
         return Untaken((), 0, False, log.cases, None)
-    steps = survey.ranked()
-    complete = survey.walk.certain and survey.followed == len(log.variants)
-    return Untaken(tuple(steps[:most]), len(steps), complete, log.cases, survey.fitting if complete else None)
+    steps, aligned = survey.ranked(), sum(log.variants[trace] for trace in runs)
+    complete = survey.walk.certain and survey.followed == len(words)
+    fitting = survey.fitting - aligned if complete else None
+    return Untaken(tuple(steps[:most]), len(steps), complete, log.cases, fitting, aligned)
 
 
 class _Step(NamedTuple):
@@ -89,10 +103,10 @@ class _Walk:
     """The markings that a word leads to, and whether a run can be completed from them."""
 
     def __init__(self, net: Net, clock: Clock) -> None:
-        self.steps = Steps(net, clock, must_finish=True)
+        self._sound = find_blocks(net, clock) is not None
+        self.steps = Steps(net if self._sound else only(net, useful_transitions(net, clock)), clock, must_finish=True)
         self.certain = True
         """Whether no limit has hidden a step or an ending."""
-        self._sound = find_blocks(net, clock) is not None
         self._following: dict[Markings, dict[str, _Step]] = {}
         self._finishes: dict[int, bool] = {}
 
@@ -127,9 +141,9 @@ class _Walk:
     def _search(self, start: int) -> bool:
         """Head for a final marking, or for one that is known to finish."""
         parents: dict[int, int | None] = {start: None}
-        order = count()
+        order, enough = count(), self.steps.work + FINISHING_WORK
         heap = [] if start in self._finishes else [(0.0, 0, start)]
-        while heap and len(parents) < FINISHING_MARKINGS:
+        while heap and self.steps.work < enough and len(parents) < 10 * FINISHING_WORK:
             marking: int | None
             *_, marking = heapq.heappop(heap)
             afters = [after for _, after, _ in self._moves(marking)]
@@ -171,11 +185,12 @@ class _Offer:
 class _Survey:
     """Collects the untaken offers along the cases of a log."""
 
-    def __init__(self, net: Net, log: Log, clock: Clock) -> None:
-        self.walk, self._log, self._clock = _Walk(net, clock), log, clock
+    def __init__(self, net: Net, words: Mapping[Trace, int], taken_in: Iterable[Trace], clock: Clock) -> None:
+        """`words` are to be followed, each for so many cases."""
+        self.walk, self._words, self._clock = _Walk(net, clock), words, clock
         self.followed = self.fitting = 0
         self._taken: set[Succession] = set()
-        for trace in log.variants:
+        for trace in taken_in:
             clock.check()
             self._taken.update(pairwise([None, *trace, None]))
         self._offers: dict[Succession, _Offer] = {}
@@ -194,7 +209,7 @@ class _Survey:
             if (point := (last, step.markings)) not in self._offers_at:
                 self._offers_at[point] = list(self._untaken(trace[:done], step))
             self._points[trace].append(point)
-        self.fitting += self._log.variants[trace] if step and self.walk.ends(step.markings) else 0
+        self.fitting += self._words[trace] if step and self.walk.ends(step.markings) else 0
         self.followed += 1
 
     def _untaken(self, prefix: Trace, arrival: _Step) -> Iterator[_Offer]:
@@ -216,7 +231,7 @@ class _Survey:
         cases: Counter[_Offer] = Counter()
         for trace, points in self._points.items():
             for root in set().union(*map(roots_at.__getitem__, points)):
-                cases[root] += self._log.variants[trace]
+                cases[root] += self._words[trace]
         together = defaultdict(list)
         for offer, root in roots.items():
             together[root].append(offer)

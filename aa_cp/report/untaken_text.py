@@ -25,14 +25,21 @@ def sentence(step: UntakenStep, found: Untaken) -> str:
 
 def remarks(found: Untaken) -> list[str]:
     """What a reader must know to take the list for what it is."""
-    if found.fitting_cases is None:
-        return [
+    said = []
+    if not found.complete:
+        said.append(
             "The search for untaken steps was cut short. Those listed are allowed and never taken, but more cases may "
             "pass them by, and others may be missing."
-        ]
-    if unfit := found.cases - found.fitting_cases:
-        return [
-            f"{unfit:,} of {counted(found.cases, 'case')} {'does' if unfit == 1 else 'do'} not fit. Such a case passes "
-            "steps by only until it leaves the model, but all that it does counts as taken."
-        ]
-    return []
+        )
+    if found.aligned_cases:
+        said.append(
+            f"For the {counted(found.aligned_cases, 'case')} that the model cannot replay, the nearest run is "
+            "followed. What either the case or that run does counts as taken."
+        )
+    if found.fitting_cases is None or found.fitting_cases + found.aligned_cases < found.cases:
+        which = "Any other case" if found.aligned_cases else "A case"
+        said.append(
+            f"{which} that does not fit passes steps by only until it leaves the model, but all that it does counts "
+            "as taken."
+        )
+    return said

@@ -53,7 +53,7 @@ def node_of(element: diagram.Node, bounds: Bounds, label: Bounds | None, opened:
         node.lettering = fitted(name, width - 6, height + 10)
     else:
         _sign(node, element)
-        lettering = wrapped(name, max(90, label.width if label else 0), size=12)
+        lettering = _beside(name, label)
         if label:
             node.lettering = lettering._replace(x=label.x + label.width / 2 - x, y=label.y + label.height / 2 - y)
         else:
@@ -91,12 +91,12 @@ def _sign(node: Node, element: diagram.Node) -> None:
     across, down = round(node.width / 2, 1), round(node.height / 2, 1)
     if element.kind == "gateway":
         node.outline = f"M0,-{down}L{across},0L0,{down}L-{across},0z"
-        node.glyph = _GATEWAYS.get(element.detail, "")
+        node.glyph, node.glyph_scale = _GATEWAYS.get(element.detail, ""), min(across, down) / 23
     elif element.kind in EVENTS:
         radius = min(across, down)
         node.kind = "event" + (" heavy" if element.kind == "end" else "" if element.interrupting else " dashed")
         node.outline = circle(radius) + ("" if element.kind in ("start", "end") else circle(max(radius - 3, 1)))
-        node.glyph = _TRIGGERS.get(element.detail, "")
+        node.glyph, node.glyph_scale = _TRIGGERS.get(element.detail, ""), radius / 17
     elif element.detail == "store":
         rim = f"a{across},6 0 0 0 {2 * across:.1f},0"
         node.outline = f"M-{across},{6 - down:.1f}V{down - 6:.1f}{rim}V{6 - down:.1f}a{across},6 0 0 0 -{2 * across},0"
@@ -105,9 +105,14 @@ def _sign(node: Node, element: diagram.Node) -> None:
         node.outline = f"M-{across},-{down}H{across - 10:.1f}l10,10V{down}H-{across}z"
 
 
+def _beside(name: str, label: Bounds | None) -> Lettering:
+    """A name outside any shape."""
+    return wrapped(name, max(50, label.width + 8) if label else 90, size=11)
+
+
 def caption(name: str, label: Bounds | None, beside: tuple[float, float]) -> Lettering:
     """The name of a flow."""
-    lettering = wrapped(name, max(90, label.width if label else 0), size=12)
+    lettering = _beside(name, label)
     if label:
         return lettering._replace(x=label.x + label.width / 2, y=label.y + label.height / 2)
     return lettering._replace(x=beside[0], y=beside[1] - lettering.height / 2 - 3)

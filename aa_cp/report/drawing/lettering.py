@@ -43,10 +43,10 @@ class Lettering(NamedTuple):
 
 
 def wrapped(name: str, width: float, most_lines: int = 4, size: float = SIZE) -> Lettering:
-    """Break between words. One that is too long by less than half keeps a line of its own, and others are cut."""
+    """Break between words. A long word widens the lines, up to twice their width; a longer one is cut."""
     room, lines = width * SIZE / size, [""]
     for word in printable(" ".join(name[:LONGEST_NAME].split())).split():
-        for part in _pieces(word, room) if width_of(word) > 1.5 * room else [word]:
+        for part in _pieces(word, room) if width_of(word) > 2 * room else [word]:
             joined = f"{lines[-1]} {part}".lstrip()
             lines[-1:] = [joined] if not lines[-1] or width_of(joined) <= room else [lines[-1], part]
     if len(lines) > most_lines:

@@ -54,7 +54,7 @@ def _that_fit(groups: Sequence[Group]) -> list[Group]:
 
 def _is_shortcut(group: Group) -> bool:
     """Whether it silently moves a token from one place to another, which one arrow can show."""
-    return group.members[0].label is None and [*group.takes.values()] == [*group.gives.values()] == [1]
+    return group.silent and [*group.takes.values()] == [*group.gives.values()] == [1]
 
 
 def _draw(

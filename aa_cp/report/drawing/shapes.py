@@ -25,6 +25,7 @@ class Node:
     lettering: Lettering | None = None
     glyph: str = ""
     """The path of a sign inside it."""
+    glyph_scale: float = 1
     x: float = 0
     y: float = 0
 

@@ -89,7 +89,8 @@ function explore(pane) {
 
   canvas.firstElementChild.id = `drawing-${++drawings}`;
   overview.querySelector("use").setAttribute("href", `#drawing-${drawings}`);
-  canvas.style.height = `${clamp(height * clamp(canvas.clientWidth / width, READABLE, 1.25), 160, 600)}px`;
+  const across = canvas.clientWidth / width;
+  canvas.style.height = `${clamp(height * (across < LEGIBLE ? READABLE : Math.min(across, 1.25)), 160, 600)}px`;
   actions.fit();
   // A model that would be too small to read opens on a part, above an overview of the whole.
   const large = pane.classList.toggle("large", view.scale < LEGIBLE);
