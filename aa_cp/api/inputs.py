@@ -1,6 +1,6 @@
 """The verbs `read_model` and `read_log`, for reading a file once and asking many questions."""
 
-from typing import Unpack
+from typing import Unpack, cast
 
 from aa_cp.log import Log
 from aa_cp.net import Net
@@ -29,7 +29,7 @@ def read_model(model: ModelSource, **options: Unpack[ModelOptions]) -> Net:
         InputError: The file or an option is at fault; the message names the place and the remedy.
     """
     check_options(options, ModelOptions)
-    given: ReadOptions = {**options}
+    given = cast(ReadOptions, options)
     loaded, merged = open_model(model, given)
     net = remember_model(loaded.choose(None) if isinstance(loaded, Pools) else loaded, merged)
     save_net(net, given, model)
@@ -71,5 +71,5 @@ def read_log(log: LogSource, **options: Unpack[LogOptions]) -> Log:
         InputError: The file or an option is at fault; the message names the place and the remedy.
     """
     check_options(options, LogOptions)
-    recording, merged = open_log(log, {**options}, ())
+    recording, merged = open_log(log, cast(ReadOptions, options), ())
     return remember_log(match_log(recording, (), merged).log, recording, merged)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import count, repeat
+from itertools import chain, count, islice
 
 from aa_cp.readers.logs.columns import SUMMARY, TOTAL, Columns, object_type_advice
 from aa_cp.readers.logs.header import NONE
@@ -28,11 +28,16 @@ class Rows:
 
     cases: "defaultdict[str, array[int]]" = field(default_factory=lambda: defaultdict(partial(array, "I")))
     events: list[Event] = field(default_factory=list)
-    numbers: "array[int]" = field(default_factory=lambda: array("I"))
+    numbers: list[Sequence[int]] = field(default_factory=list)
+    """For each batch, the numbers of its rows."""
     time: list[str] = field(default_factory=list)
     start: list[str] = field(default_factory=list)
     others: defaultdict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     """The further columns that order events, by their index."""
+
+    def number(self, event: int) -> int:
+        """The row of an event, for a message."""
+        return next(islice(chain.from_iterable(self.numbers), event, None))
 
 
 def gather(table: Table, columns: Columns, recording: Recording, object_type: str | None) -> Rows:
@@ -51,16 +56,23 @@ def gather(table: Table, columns: Columns, recording: Recording, object_type: st
         for numbers, kept in sieve.events(batch.numbers, cells):
             cases = map(rows.cases.__getitem__, _joined(kept, columns.case, "\0"))
             deque(map(array.append, cases, count(len(rows.events))), 0)
-            stages = kept[columns.lifecycle[0]] if columns.lifecycle else repeat("")
-            events = list(zip(_joined(kept, columns.activity, "+"), stages, strict=False))
-            rows.events += map(recording.events.setdefault, events, events)
-            rows.numbers.extend(numbers)
+            rows.events += _events(kept, columns, recording.events)
+            rows.numbers.append(numbers if isinstance(numbers, range) else array("I", numbers))
             rows.time += _shared(_joined(kept, times.time, " "))
             rows.start += _shared(_joined(kept, times.start, " "))
             for index in dict.fromkeys(times.finer + times.tie):
                 rows.others[index] += _shared(kept[index])
     sieve.finish(recording)
     return rows
+
+
+def _events(cells: _Cells, columns: Columns, known: dict[Event, Event]) -> Iterator[Event]:
+    activities = _joined(cells, columns.activity, "+")
+    if columns.lifecycle:
+        events = list(zip(activities, cells[columns.lifecycle[0]], strict=True))
+        return map(known.setdefault, events, events)
+    by_name = {name: known.setdefault((name, ""), (name, "")) for name in dict.fromkeys(activities)}
+    return map(by_name.__getitem__, activities)
 
 
 def _joined(cells: _Cells, indices: Sequence[int], glue: str) -> Sequence[str]:
@@ -120,7 +132,7 @@ class _Sieve:
     def _is_plain(self, cells: _Cells) -> bool:
         if self._columns.object_lists or self._columns.object_type or self._blank:
             return False
-        if any("" in cells[index] for index in self._roles) or any(map(TOTAL.fullmatch, set(cells[self._case]))):
+        if not all(all(cells[index]) for index in self._roles) or any(map(TOTAL.fullmatch, set(cells[self._case]))):
             return False
         return self._table.header[self._activity].strip() not in cells[self._activity]
 

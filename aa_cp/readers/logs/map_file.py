@@ -24,10 +24,10 @@ class NameMap:
 
     def check_header(self, activities: Collection[str]) -> None:
         """A file without a header would lose its first row."""
-        if self.header not in self.names and self.header in map(tidy, activities):
+        if self.header and self.header not in self.names and self.header in map(tidy, activities):
             raise located_error(
                 self.file,
-                f"its first row is the header, but {quoted(self.header or '')} is an activity of the log; "
+                f"its first row is the header, but {quoted(self.header)} is an activity of the log; "
                 "put a row such as 'old,new' above it",
             )
 

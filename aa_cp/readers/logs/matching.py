@@ -45,7 +45,7 @@ def match_log(recording: Recording, labels: Collection[str], options: ReadOption
     log = _named(recording, names)
     advice = filter_advice(recording, names, stages, labels) if wanted is None else ""
     if not advice and table is None and recording.format != "lists":
-        advice = doubling_advice(log)
+        advice = doubling_advice(log, recording.has_more)
     if emptied := log.variants.get((), 0) - recording.traces[()]:
         causes = [f"--lifecycle {wanted}"] * (wanted is not None) + ["--map"] * (table is not None)
         recording.notes.append(

@@ -62,13 +62,15 @@ class _Sorter:
 
     def _sorted(self, keys: Sequence[Key], reverse: bool = False) -> Traces:
         """Each sort is stable, so the key that decides first is applied last, and the rows decide what remains."""
-        traces, shared = [], dict[tuple[Event, ...], tuple[Event, ...]]()
+        traces, events = [], self._rows.events
         for case in self._rows.cases.values():
+            if not (keys or reverse) and _is_contiguous(case):
+                traces.append(tuple(events[case[0] : case[-1] + 1]))
+                continue
             order: Sequence[int] = case[::-1] if reverse else case
             for key in reversed(keys):
                 order = sorted(order, key=key.__getitem__)
-            traces.append(trace := tuple(map(self._rows.events.__getitem__, order)))
-            traces[-1] = shared.setdefault(trace, trace)
+            traces.append(tuple(map(events.__getitem__, order)))
         return traces
 
     def _steps(self) -> Iterator[tuple[int, int]]:
@@ -91,7 +93,7 @@ class _Sorter:
                 del known[event]
             self._recording.notes.append(
                 f"{counted(len(running), 'event')} without a time in {self._name}, first on {self._table.unit} "
-                f"{rows.numbers[running[0]]}, may be still running: each is placed by its "
+                f"{rows.number(running[0])}, may be still running: each is placed by its "
                 f"{quoted(self._recording.details['start column'])}, and --lifecycle complete leaves it out."
             )
 
@@ -110,7 +112,7 @@ class _Sorter:
                 raise self._table.error(
                     f"dates such as {quoted(self._rows.time[index])} fit both {both}, "
                     f"and the order of the case {quoted(case)} depends on it; say which with {remedy}",
-                    self._rows.numbers[index],
+                    self._rows.number(index),
                 )
 
     def _describe(self, readings: Sequence[Times]) -> None:
@@ -176,7 +178,7 @@ class _Sorter:
         """Where the rows are grouped by case and all but in order, times that run backward are suspect."""
         rows, time = self._rows, times.values
         backward = [(first, second) for first, second in self._steps() if time[second] < time[first]]
-        if not backward or self._columns.start or any(case[-1] - case[0] >= len(case) for case in rows.cases.values()):
+        if not backward or self._columns.start or not all(map(_is_contiguous, rows.cases.values())):
             return
         listed = self._sorted([])
         moved = sum(trace != other for trace, other in zip(traces, listed, strict=True))
@@ -186,9 +188,13 @@ class _Sorter:
         if moved and (cause or (4 * moved <= len(traces) and len(set(listed)) < len(set(traces)))):
             self._recording.notes.append(
                 f"The times in {self._name} run backward in {counted(moved, 'case')}, first on {self._table.unit} "
-                f"{rows.numbers[backward[0][1]]}.{cause} Events were sorted by time; --time-column {NONE} keeps "
+                f"{rows.number(backward[0][1])}.{cause} Events were sorted by time; --time-column {NONE} keeps "
                 "the order of the rows."
             )
+
+
+def _is_contiguous(case: Sequence[int]) -> bool:
+    return case[-1] - case[0] < len(case)
 
 
 def _only_falls(key: Key) -> bool:

@@ -29,16 +29,15 @@ class Recording:
     traces: Counter[tuple[Event, ...]] = field(default_factory=Counter)
     events: dict[Event, Event] = field(default_factory=dict)
     """The distinct events. Traces share these objects, so an event of a variant costs one pointer."""
+    has_more: bool = True
+    """Whether the events have attributes that were not read, where stages could hide."""
     case_ids: list[tuple[str, tuple[Event, ...]]] | None = None
     """Each case's id and trace, if they are to be kept."""
     _shared: dict[tuple[Event, ...], tuple[Event, ...]] = field(default_factory=dict)
 
     def add(self, events: Sequence[Event], case: str | None = None) -> None:
         """Count one case. If it has no id, its position from 1 serves as one."""
-        self.count(tuple(map(self.events.setdefault, events, events)), case)
-
-    def count(self, trace: tuple[Event, ...], case: str | None) -> None:
-        """The same, for a trace whose events are those of `events`."""
+        trace = tuple(map(self.events.setdefault, events, events))
         self.traces[trace] += 1
         if self.case_ids is not None:
             self.case_ids.append((case or str(len(self.case_ids) + 1), self._shared.setdefault(trace, trace)))

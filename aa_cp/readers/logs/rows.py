@@ -16,7 +16,10 @@ ROW_LIMIT = 200_000_000
 
 
 class Batch(NamedTuple):
-    """Some rows that are not empty, column by column, so that no Python code need run for each cell."""
+    """Some rows that are not empty, column by column, so that no Python code need run for each cell.
+
+    White space around a cell means nothing.
+    """
 
     numbers: Sequence[int]
     columns: Sequence[Sequence[str]]
@@ -55,7 +58,7 @@ def cell_text(value: object) -> str:
         return value
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
-    if isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", None):
         items: Iterable[object] = value  # type: ignore[assignment]
         return repr(sorted(map(cell_text, items)))
     if value is None or (not isinstance(value, int | float) and is_a(value, "pandas", "NAType")) or value != value:

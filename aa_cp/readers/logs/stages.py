@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Mapping
+from itertools import compress
+from operator import eq
 
 from aa_cp.log import Log
 from aa_cp.readers.logs.recording import Event, Recording
@@ -124,23 +125,20 @@ def filter_advice(recording: Recording, names: Mapping[Event, str], stages: Stag
     )
 
 
-def doubling_advice(log: Log) -> str:
+def doubling_advice(log: Log, has_more: bool) -> str:
     """An activity that follows itself in every case that has it is most likely recorded at its start and its end."""
     doubled = set(log.activities)
     for trace in log.variants:
         if suspects := doubled.intersection(trace):
-            doubled -= suspects - _doubled_in(trace)
-        if not doubled:
+            doubled -= suspects.difference(compress(trace, map(eq, trace, trace[1:])))
+        if not doubled or (not has_more and 2 * len(doubled) < len(log.activities)):
             return ""
     cases = sum(count for trace, count in log.variants.items() if doubled.intersection(trace))
-    if cases < _TELLING_CASES and (len(doubled) < 2 or 2 * len(doubled) < len(log.activities)):
+    mostly = len(doubled) > 1 and 2 * len(doubled) >= len(log.activities)
+    if not (mostly or (has_more and cases >= _TELLING_CASES)):
         return ""
     return (
         f"In every case that has it, an activity follows itself: {quoted_list(sorted(doubled), 4)} "
         f"({counted(cases, 'case')}). If these are stages of one execution, such as start and complete, "
         "use --lifecycle-column and --lifecycle; if rows are repeated, remove them."
     )
-
-
-def _doubled_in(trace: Sequence[str]) -> set[str]:
-    return {first for first, second in pairwise(trace) if first == second}

@@ -29,9 +29,12 @@ def read_table(table: Table, options: ReadOptions) -> Recording:
     for role, indices in (roles | {"start": times.start, "lifecycle": columns.lifecycle}).items():
         if indices:
             recording.details[f"{role} column"] = " + ".join(table.header[index].strip() for index in indices)
+    recording.has_more = len(table.header) > len({*columns.case, *columns.activity})
     rows = gather(table, columns, recording, options.get("object_type"))
-    for case, trace in zip(rows.cases, ordered(table, rows, times, recording, options), strict=True):
-        recording.count(trace, case.replace("\0", "+"))
+    traces = ordered(table, rows, times, recording, options)
+    recording.traces.update(traces)
+    if recording.case_ids is not None:
+        recording.case_ids += zip((case.replace("\0", "+") for case in rows.cases), traces, strict=True)
     return recording
 
 

@@ -34,8 +34,8 @@ class TimeKeys:
                 if (odd := next((index for index in rest if frames[index] != frames[first]), None)) is not None:
                     raise self._table.error(
                         f"{quoted(self._rows.time[odd])} cannot be compared with {quoted(self._rows.time[first])} "
-                        "of the same case; write all times in one form, each with an offset such as +01:00 or all without",
-                        self._rows.numbers[odd],
+                        "of the same case; write all times in one form, all with an offset such as +01:00 or none",
+                        self._rows.number(odd),
                     )
         return found
 
@@ -65,7 +65,7 @@ class TimeKeys:
             raise self._table.error(
                 f"{quoted(texts[index])} in the column {name}, which orders events of equal time, is no number; "
                 f"correct it, or use --tie-column {NONE}",
-                self._rows.numbers[index],
+                self._rows.number(index),
             )
         return [value or 0 for value in values]
 
@@ -93,4 +93,4 @@ class TimeKeys:
             problem = f"{where} is not a date with the {ORDER_NAMES[order]}; correct it or change --date-order"
         else:
             problem = f"{where} has day and month in another order than the dates above it; write them all one way"
-        return self._table.error(problem, self._rows.numbers[index])
+        return self._table.error(problem, self._rows.number(index))

@@ -93,7 +93,8 @@ class Traces:
     def _sorted(self, case: str | None, events: Sequence[Event], times: Sequence[str]) -> list[Event]:
         from aa_cp.readers.logs.times import instant
 
-        values, frames = [], set()
+        values = []
+        frames: set[str] = set()
         for position, text in enumerate(times, 1):
             time = instant(text.strip(), "ymd") if text.strip()[:4].isdigit() else None
             if time is None or frames - {time[0]}:
