@@ -28,18 +28,19 @@ def table_html(
     *,
     title: str = "",
     above: Sequence[str] = (),
+    below: Sequence[str] = (),
     notes: Sequence[str] = (),
     picture: str = "",
     most_rows: int = MOST_ROWS,
 ) -> str:
-    """A table under a `title`, with quiet lines `above` that, a `picture` from `cell_image`, and `notes` below.
+    """A table under a `title`, with lines `above` and `below` that, a `picture` from `cell_image`, and `notes`.
 
     A cell is a text, a number, a sequence of labels, or None for nothing.
     """
     rows = list(rows)
     shown = [[(_spelt(cell), isinstance(cell, int | float | Fraction)) for cell in row] for row in rows[:most_rows]]
     numeric = [any(row[column][1] for row in shown) for column in range(len(columns))]
-    parts = {"title": title, "above": above, "notes": notes, "picture": picture}
+    parts = {"title": title, "above": above, "below": below, "notes": notes, "picture": picture}
     return render("table.html", columns=columns, numeric=numeric, rows=shown, left_out=len(rows) - len(shown), **parts)
 
 

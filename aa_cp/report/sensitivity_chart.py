@@ -22,7 +22,9 @@ class SensitivityChart:
         own = float(result.question.epsilon)
         self._most = most = max(0.3, 1.5 * own)
         stretches = sensitivity.stretches(most)
-        epsilons = sorted({own, *(most * (n / SAMPLES) ** 2 for n in range(SAMPLES + 1)), *(s.start for s in stretches)})
+        epsilons = sorted(
+            {own, *(most * (n / SAMPLES) ** 2 for n in range(SAMPLES + 1)), *(s.start for s in stretches)}
+        )
         lows, highs = zip(*map(sensitivity.bounds, epsilons), strict=True)
         self.open = lows != highs
         self.line = self._path(zip(epsilons, highs, strict=True))

@@ -73,12 +73,12 @@ def _level(
     for name, host in hosts.items():
         left, top, width, height = placed.bounds[free[host].id]
         taken[host] += 1
-        placed.bounds[name] = Bounds(left + width + 8 - (EVENT + 2) * taken[host], top + height - 10, EVENT, EVENT)
+        placed.bounds[name] = Bounds(left + width - 4 - (EVENT + 2) * taken[host], top + height - 12, EVENT, EVENT)
     for flow in flows:
         if flow.id in arcs and flow.source in hosts:
-            x, y = placed.bounds[flow.source].x + EVENT / 2, placed.bounds[flow.source].y + EVENT
+            x, y = placed.bounds[flow.source].x + EVENT, placed.bounds[flow.source].y + EVENT / 2
             curve = placed.curves[flow.id]
-            placed.curves[flow.id] = [(x, y), (x, y + 24), *curve[2:]]
+            placed.curves[flow.id] = [(x, y), (x + 12, y), *curve[2:]]
     return placed
 
 

@@ -6,7 +6,7 @@ from aa_cp.report.drawing.lettering import Lettering, fitted, wrapped
 from aa_cp.report.drawing.shapes import Node, circle, rectangle
 
 EVENTS = ("start", "end", "catch", "throw", "boundary")
-BAND = 30
+BAND = 26
 """The breadth of the strip that holds the name of a pool, a lane or an opened subprocess."""
 
 _PENTAGON = "M0,-7L7,-2L4,6H-4L-7,-2z"
@@ -67,10 +67,8 @@ def _name_band(node: Node, name: str, holds_others: bool) -> None:
         node.lettering = fitted(name, node.width, node.height)
     elif node.width >= node.height:
         node.lettering = fitted(name, node.height, BAND)._replace(x=left + BAND / 2, upright=True)
-        node.glyph = f"M{left + BAND:.1f},{top:.1f}v{node.height:.1f}" if node.kind == "pool" else ""
     else:
         node.lettering = fitted(name, node.width, BAND)._replace(y=top + BAND / 2)
-        node.glyph = f"M{left:.1f},{top + BAND:.1f}h{node.width:.1f}" if node.kind == "pool" else ""
 
 
 def _activity(node: Node, element: diagram.Node, opened: bool) -> None:
