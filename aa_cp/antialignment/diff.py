@@ -7,6 +7,7 @@ from aa_cp.antialignment.bounds import LONGEST_RUN, Bounds
 from aa_cp.antialignment.other_model import OtherModel
 from aa_cp.antialignment.question import Question
 from aa_cp.clock import Clock
+from aa_cp.engines.scoring import Scoring
 from aa_cp.errors import InputError
 from aa_cp.language import Language
 from aa_cp.language.difference import difference
@@ -27,6 +28,8 @@ class Diff(Question):
         super().__post_init__()
         if (self.prefix or 0) > LONGEST_RUN:
             raise InputError(f"--prefix can be {LONGEST_RUN:,} at most for diff; leave it out to compare whole runs")
+        if self.max_repeats == "log":
+            raise InputError("diff has no log for --max-repeats log; give a number")
 
     def traces(self, subject: Subject, clock: Clock) -> OtherModel:
         assert isinstance(subject.reference, Net)
@@ -37,9 +40,9 @@ class Diff(Question):
                 f"{printable(subject.reference_name)}: the second model must have an automaton, and this one reaches "
                 "too many markings (it is unbounded, or highly concurrent); it can only be the first model"
             )
-        return OtherModel(subject.net, other, self)
+        return OtherModel(subject.net, other, Scoring(distance=self.distance, epsilon=self.epsilon))
 
-    def conclude(self, bounds: Bounds) -> None:
+    def _deduce(self, bounds: Bounds) -> None:
         """A run that the other model has too is at distance 0, and cannot beat the incumbent."""
         language, other = bounds.language, bounds.traces
         assert isinstance(other, OtherModel)

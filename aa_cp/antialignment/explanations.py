@@ -7,7 +7,7 @@ from aa_cp.antialignment.bounds import LONGEST_RUN, Bounds
 from aa_cp.antialignment.question import Question
 from aa_cp.antialignment.scheduler import Scheduler
 from aa_cp.settings import Settings
-from aa_cp.text import counted
+from aa_cp.text import counted, decimal
 
 
 def explain(
@@ -38,17 +38,20 @@ def _about_the_model(question: Question, bounds: Bounds, status: Status) -> Iter
             if question.gives_precision and not question.against_model
             else "so that is the run reported"
         )
-        yield f"The model accepts the empty run and {other}, {effect}. Add --min-length 1 to look past it."
-    if not question.against_model and automaton.horizon is None and language.net.labels:
+        advice = "" if question.longest == 0 else " --min-length 1 looks past it."
+        yield f"The model accepts the empty run and {other}, {effect}.{advice}"
+    if not (question.against_model or question.constrained) and automaton.horizon is None and language.net.labels:
         loops = dict.fromkeys(range(len(language.net.labels)), 0)
         if list(automaton.edges) == [loops] and automaton.accepting[0]:
             yield "The model is a flower model: it allows its activities in any order, any number of times."
-    if status == "infeasible":
-        limited = question.min_length or question.longest is not None or question.at_least is not None
+    if status == "infeasible" and question.constrained:
+        if question.at_least is None:
+            yield "The model has no run that meets all the constraints and limits; drop or widen some of them."
+    elif status == "infeasible":
+        limited = question.limited or question.at_least is not None
         if not limited or (language.longest is not None and language.longest < 0):
             yield (
-                "The final marking cannot be reached, so the model has no run. See the markings with 'aa-cp inspect'; "
-                "--initial-marking and --final-marking set them."
+                "The final marking cannot be reached, so the model has no run. 'aa-cp inspect' shows how it was read."
             )
         elif question.at_least is None:
             most = "or more" if question.longest is None else f"to {question.longest:,}"
@@ -70,7 +73,8 @@ def _why_not_proven(settings: Settings, scheduler: Scheduler | None, stopped: st
         yield "The model reaches too many markings for an automaton, which makes proofs slow."
     if not stopped and not bounds.exhausted:
         if bounds.at_threshold and bounds.scope.threshold is not None:
-            bound = f", so precision is at least {float(1 - bounds.scope.threshold):g}" if not bounds.open else ""
+            least = decimal(1 - bounds.scope.threshold, "down")
+            bound = "" if bounds.open else f", so precision is at least {least}"
             depth = counted(max(0, bounds.frontier - 1), "step")
             yield f"No run of up to {depth} was found to reach --threshold, and no longer one can{bound}."
         else:

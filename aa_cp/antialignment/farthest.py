@@ -16,7 +16,7 @@ class AntiAlignment(Question):
     def needs_longest(self) -> bool:
         return self.at_least is None
 
-    def conclude(self, bounds: Bounds) -> None:
+    def _deduce(self, bounds: Bounds) -> None:
         """Past the end of all traces, a cycle can be cut out of a run that has no match without giving it one."""
         if self.at_least == 1 and self.objective == "distance" and bounds.language.infinite:
             states = len(bounds.language.automaton.edges)

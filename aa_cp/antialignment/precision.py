@@ -16,7 +16,7 @@ class Precision(Question):
     command: str = field(default="precision", init=False)
     gives_precision = True
 
-    def conclude(self, bounds: Bounds) -> None:
+    def _deduce(self, bounds: Bounds) -> None:
         """With no discount, a loop takes runs as far from the log as one likes."""
         if self.epsilon == 0 and bounds.language.longest is None and not bounds.proven:
             bounds.lasso = self._find_lasso(bounds)

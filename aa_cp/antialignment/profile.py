@@ -5,13 +5,16 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from aa_cp.answer import Subject
 from aa_cp.antialignment.bounds import Bounds, Scope
+from aa_cp.antialignment.restriction import repeat_limits, restrict
 from aa_cp.antialignment.result import Result
 from aa_cp.antialignment.scheduler import GROWTH, Scheduler
 from aa_cp.antialignment.search import AUTOMATON_WORK
 from aa_cp.clock import Clock, Stopped
 from aa_cp.engines.branching import BranchAndBound
 from aa_cp.engines.protocol import Instance
+from aa_cp.language.firings import replay
 from aa_cp.settings import Settings
 
 MOST_LENGTHS = 200
@@ -32,8 +35,8 @@ def profile(result: Result, seconds: float = 3) -> list[LengthValue]:
     last = max(own + 3, question.min_length + 8, *result.stats.closed_by, *result.stats.open_lengths)
     loops: dict[int, Scheduler] = {}
     with suppress(Stopped):
-        traces = question.traces(result.subject, clock)
-        language = question.language(result.subject, clock)
+        subject = _restricted(result, last)
+        traces, language = question.traces(subject, clock), question.language(subject, clock)
         language.grow(AUTOMATON_WORK // 2)
         last = last if language.longest is None else min(last, language.longest)
         start = max(question.min_length, min(own - MOST_LENGTHS // 2, last - MOST_LENGTHS + 1))
@@ -41,14 +44,23 @@ def profile(result: Result, seconds: float = 3) -> list[LengthValue]:
             bounds = Bounds(Scope(min_length=length), language, traces)
             bounds.longest = length
             bounds.admit()
-            if length == own and result.firing_sequence is not None:
-                numbers = {transition.id: number for number, transition in enumerate(language.net.transitions)}
-                bounds.offer(tuple(numbers[name] for name in result.firing_sequence))
+            if length == own and result.run is not None:
+                word = tuple(language.net.letters[step] for step in result.run)
+                if (firings := replay(language.steps, word, language.unfinished(own)).firings) is not None:
+                    bounds.offer(firings)
             loops[length] = Scheduler(bounds, [BranchAndBound(Instance(language, traces, Settings(backend="search")))])
         for rounds in range(6):
             for length, loop in loops.items():
                 loop.attempt(loop.engines[0], [length], BranchAndBound.first_effort * GROWTH**rounds)
     return [_value_at(length, loop.bounds, result) for length, loop in loops.items()]
+
+
+def _restricted(result: Result, longest: int) -> Subject:
+    """With a net that enforces the constraints on runs of up to this length."""
+    question, subject = result.question, result.subject
+    limits = repeat_limits(question.max_repeats, subject.net, subject.reference)
+    binding = {activity: times for activity, times in limits.items() if times < longest}
+    return replace(subject, net=restrict(subject.net, question.through, question.avoid, binding, question.prefix).net)
 
 
 def _value_at(length: int, bounds: Bounds, result: Result) -> LengthValue:

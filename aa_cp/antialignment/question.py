@@ -1,5 +1,6 @@
 """What all questions about a farthest run have in common. Each kind is a subclass that holds its own rules."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar, Self
@@ -14,12 +15,15 @@ from aa_cp.engines.traces import Traces
 from aa_cp.errors import InputError
 from aa_cp.language import Language
 from aa_cp.log import Log
+from aa_cp.text import listing
 
 OBJECTIVES = ("distance", "edits")
 _KEYS = (
     *("command", "distance", "objective", "epsilon", "min_length", "max_length"),
     *("prefix", "threshold", "max_edits", "at_least"),
 )
+_CONSTRAINTS = ("max_repeats", "through", "avoid")
+"""Saved only when they are set, so that a question without them keeps its identity in a study."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,12 @@ class Question(Scoring):
     prefix: int | None = None
     threshold: Fraction | None = None
     at_least: Fraction | None = None
+    max_repeats: int | str | None = None
+    """How often a run may hold each activity; `log` for as often as any case does, and once at least."""
+    through: tuple[str, ...] = ()
+    avoid: tuple[str, ...] = ()
+    watch: Callable[[Bounds], None] | None = field(default=None, compare=False, repr=False)
+    """No part of what is asked: `ConstrainedSearch` sees the incumbent through it before each round."""
 
     gives_precision: ClassVar[bool] = False
     """Whether the answer is 1 less the best value."""
@@ -49,6 +59,10 @@ class Question(Scoring):
             values[key] = exact(values[key], flag(key))
         for key in values.keys() & {"min_length", "max_length", "prefix", "max_edits"}:
             values[key] = whole(values[key], flag(key))
+        for key in values.keys() & {"through", "avoid"}:
+            values[key] = _activities(values[key], flag(key))
+        if "max_repeats" in values:
+            values["max_repeats"] = _repeats(values["max_repeats"])
         return cls(**values)
 
     def __post_init__(self) -> None:
@@ -70,6 +84,20 @@ class Question(Scoring):
                 raise InputError("with --objective edits, --at-least is a whole number of edits, 0 or more")
             if self.objective == "distance" and not 0 <= self.at_least <= 1:
                 raise InputError("--at-least is a distance from 0 to 1; for a number of edits add --objective edits")
+        if both := [activity for activity in self.through if activity in self.avoid]:
+            raise InputError(f"{listing(both)} is given to both --through and --avoid; drop one of them")
+        if self.prefix is not None and len(self.through) > self.prefix:
+            raise InputError(f"--prefix {self.prefix} is too short to hold all that --through names; raise it")
+
+    @property
+    def constrained(self) -> bool:
+        """Whether runs are chosen by their activities, which takes a `ConstrainedSearch`."""
+        return any(getattr(self, key) for key in _CONSTRAINTS)
+
+    @property
+    def limited(self) -> bool:
+        """Whether some runs of the model may not count."""
+        return self.constrained or self.min_length > 0 or self.longest is not None
 
     @property
     def longest(self) -> int | None:
@@ -95,9 +123,35 @@ class Question(Scoring):
         return Traces(subject.net, subject.reference.cut(self.prefix).variants, self, clock)
 
     def conclude(self, bounds: Bounds) -> None:
-        """Before each round, draw what follows for this kind of question from the automaton and the incumbent."""
+        """Called before each round. It may end the search by raising `Stopped`."""
+        if self.watch:
+            self.watch(bounds)
+        self._deduce(bounds)
+
+    def _deduce(self, bounds: Bounds) -> None:
+        """Draw what follows for this kind of question from the automaton and the incumbent."""
 
     def to_dict(self) -> dict[str, Any]:
         """`question_of(**question.to_dict())` is the same question."""
-        values = ((key, getattr(self, key)) for key in _KEYS)
-        return {key: spell(value) if isinstance(value, Fraction) else value for key, value in values}
+        values = {key: getattr(self, key) for key in _KEYS}
+        values |= {key: value for key in _CONSTRAINTS if (value := getattr(self, key))}
+        return {
+            key: spell(value) if isinstance(value, Fraction) else list(value) if isinstance(value, tuple) else value
+            for key, value in values.items()
+        }
+
+
+def _activities(given: object, flag: str) -> tuple[str, ...]:
+    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"{flag} takes the name of an activity or a list of names, not {listing([repr(given)])}")
+    return tuple(sorted(set(map(str, names))))
+
+
+def _repeats(given: object) -> int | str:
+    text = str(given)
+    if text == "log":
+        return text
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) > 0):
+        raise InputError(f"--max-repeats must be a whole number from 1 to 999999999, or log, not {listing([text])}")
+    return int(text)

@@ -6,9 +6,12 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from aa_cp.answer import Status, Subject, plain, saved_form
+from aa_cp.antialignment.floats import interval, nearest, outward
+from aa_cp.antialignment.floor import floor_of, suited_epsilon
 from aa_cp.antialignment.question import Question
 from aa_cp.log import Trace
 from aa_cp.settings import Settings
+from aa_cp.text import decimal
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,16 @@ class Neighbour:
     """0 for what is not in the log: a run of the other model, or an earlier run of `top`."""
     distance: Fraction
     edits: int
+    case_ids: tuple[str, ...] | None = None
+    """Those of its first few cases, if they were asked for."""
+
+    def __repr__(self) -> str:
+        ids = "" if self.case_ids is None else f", case_ids={self.case_ids}"
+        near = f"distance={decimal(self.distance)}, edits={self.edits}"
+        return f"Neighbour(trace={self.trace}, cases={self.cases}, {near}{ids})"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -58,31 +71,31 @@ class Stats:
     traces_used: int
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """The farthest run found, and what is proven about it."""
+    """The farthest run found, and what is proven about it. `aa_cp.Result` explains each attribute."""
 
     status: Status
     run: Trace | None
     firing_sequence: tuple[str, ...] | None
     distance: Fraction | None
-    """The least distance from the run to a trace, not discounted."""
     edits: int | None
-    """The fewest edits from the run to a trace."""
-    value: Fraction | None = field(repr=False)
-    """What the question maximises: the run's discounted distance, or its edits."""
-    value_bounds: tuple[Fraction, Fraction | None] = field(repr=False)
-    """Of the best run that there is. The upper end is None if no bound is known."""
-    nearest: tuple[Neighbour, ...] = field(repr=False)
-    loop: Loop | None = field(repr=False)
-    """With ε = 0, what shows that runs get as far from the log as one likes, so that `value` is 1."""
+    value: Fraction | None
+    value_bounds: tuple[Fraction, Fraction | None]
+    nearest: tuple[Neighbour, ...]
+    loop: Loop | None
     warnings: tuple[str, ...]
-    question: Question = field(repr=False)
-    settings: Settings = field(repr=False)
-    stats: Stats = field(repr=False, compare=False)
-    subject: Subject = field(repr=False, compare=False)
-    further: tuple["Result", ...] = field(default=(), repr=False)
-    """With `top`: the next deviations, each measured against the log and the runs before it."""
+    question: Question
+    settings: Settings
+    stats: Stats = field(compare=False)
+    subject: Subject = field(compare=False)
+    further: tuple["Result", ...] = ()
+    rank: int = 1
+    without_empty_run: "Result | None" = None
+    fewest_steps: int | None = None
+    # Whether these are there depends on the time that they take, so they do not make two results differ.
+    fitness: Fraction | None = field(default=None, compare=False)
+    fitting_cases: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         low, high = self.value_bounds
@@ -90,8 +103,20 @@ class Result:
         assert high is None or low <= high
         assert self.status != "optimal" or self.question.at_least is not None or low == high == self.value
 
+    def __repr__(self) -> str:
+        shown = {"status": repr(self.status)}
+        if (bounds := self.precision_bounds) and self.status != "infeasible":
+            if self.status == "optimal":
+                shown["precision"] = decimal(bounds[1])
+            else:
+                shown["precision_bounds"] = f"({decimal(bounds[0], 'down')}, {decimal(bounds[1], 'up')})"
+        shown |= {"run": repr(self.run), "distance": "None" if self.distance is None else decimal(self.distance)}
+        shown |= {"edits": repr(self.edits), "warnings": repr(self.warnings)}
+        return f"Result({', '.join(f'{name}={text}' for name, text in shown.items())})"
+
     @property
     def closest_trace(self) -> Trace | None:
+        """The trace nearest to the run, by the objective."""
         return self.nearest[0].trace if self.nearest else None
 
     @property
@@ -101,8 +126,26 @@ class Result:
 
     @property
     def precision_bounds(self) -> tuple[Fraction, Fraction] | None:
+        """The true precision lies between these. None for `anti_align`."""
         low, high = self.value_bounds
         return None if high is None or not self.question.gives_precision else (1 - high, 1 - low)
+
+    @property
+    def precision_floor(self) -> Fraction | None:
+        """The precision below which no log could take the model, since every run has `fewest_steps` or more."""
+        return None if self.fewest_steps is None else floor_of(self.fewest_steps, self.question.epsilon)
+
+    @property
+    def suggested_epsilon(self) -> Fraction | None:
+        """Where the floor leaves little room, a smaller discount that suits the lengths of these runs and traces."""
+        if self.fewest_steps is None:
+            return None
+        return suited_epsilon(self.fewest_steps, self.question, self.subject.log)
+
+    @property
+    def fitness_bounds(self) -> tuple[Fraction, Fraction] | None:
+        """Both ends are `fitness`, which is given only when it is proven."""
+        return None if self.fitness is None else (self.fitness, self.fitness)
 
     @property
     def top(self) -> tuple["Result", ...]:
@@ -112,16 +155,32 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints and `verify` reads."""
         answer = self._answer()
-        if not self.question.gives_precision:
+        if self.question.gives_precision:
+            floor = self.precision_floor
+            answer["precision_floor"] = None if floor is None else outward(floor, "down")
+            keys = ("fewest_steps", "suggested_epsilon", "fitness", "fitness_bounds", "fitting_cases")
+            answer |= {key: getattr(self, key) for key in keys}
+            answer["without_empty_run"] = self.without_empty_run and self.without_empty_run._answer()
+        if not self.question.against_model:
             answer["top"] = [result._answer() for result in self.top if result.run is not None]
         return saved_form(answer, self.question.to_dict(), self.settings, self.subject, asdict(self.stats))
 
     def _answer(self) -> dict[str, Any]:
-        keys = ["status", "run", "firing_sequence", "distance", "edits", "closest_trace", "value", "value_bounds"]
-        if self.question.gives_precision:
-            keys[1:1] = ["precision", "precision_bounds"]
-        answer = {key: getattr(self, key) for key in keys}
+        answer: dict[str, Any] = {"status": self.status}
+        if self.precision_bounds:
+            answer |= _with_bounds("precision", self.precision, self.precision_bounds, end=1)
+        answer |= {key: getattr(self, key) for key in ("run", "firing_sequence", "distance", "edits", "closest_trace")}
+        answer |= _with_bounds("value", self.value, self.value_bounds, end=0)
         answer["exact_distance"] = None if self.distance is None else str(self.distance)
-        answer["nearest"] = [asdict(neighbour) for neighbour in self.nearest]
+        answer["nearest"] = [neighbour.to_dict() for neighbour in self.nearest]
         answer["loop"] = self.loop and asdict(self.loop)
         return dict(plain(answer | {"warnings": self.warnings}))
+
+
+def _with_bounds(
+    key: str, number: Fraction | None, bounds: tuple[Fraction, Fraction | None], end: int
+) -> dict[str, Any]:
+    """The number is that end of its bounds, in floats too, unless it would then pass for 0 or 1."""
+    ends = interval(*bounds)
+    shown = None if number is None else nearest(number) if ends[end] in (0, 1) else ends[end]
+    return {key: shown, f"{key}_bounds": ends}

@@ -1,13 +1,15 @@
 """A firing sequence replayed on the net and scored against all traces, as is done before any run is reported."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from aa_cp.antialignment.question import Question
+from aa_cp.antialignment.restriction import excess
 from aa_cp.antialignment.result import Neighbour
 from aa_cp.engines.traces import Traces
 from aa_cp.log import Trace
+from aa_cp.text import listing
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,19 @@ class Witness:
     nearest: tuple[Neighbour, ...]
 
 
+def check_constraints(run: Trace, question: Question, limits: Mapping[str, int]) -> None:
+    """Raise ValueError, saying why, if the run breaks a constraint. `limits` are the question's `repeat_limits`."""
+    for activities, fault in (
+        ([activity for activity in question.through if activity not in run], "lacks {}, against --through"),
+        ([activity for activity in question.avoid if activity in run], "holds {}, against --avoid"),
+        (list(excess(run, limits)), "holds {} more often than --max-repeats allows"),
+    ):
+        if activities:
+            raise ValueError("the run " + fault.format(listing(activities)))
+
+
 def examine(firing_sequence: Sequence[str], question: Question, traces: Traces) -> Witness:
-    """Raise ValueError, saying why, if the sequence is not a candidate of the question."""
+    """Raise ValueError, saying why, if the sequence is not a run of the question's lengths."""
     net = traces.net
     run, marking = net.replay(firing_sequence)
     if marking not in net.finals and len(run) != question.prefix:

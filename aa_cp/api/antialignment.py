@@ -1,48 +1,45 @@
 """The verbs `precision`, `anti_align` and `diff`."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 from aa_cp.antialignment import result as data
+from aa_cp.antialignment.answering import combine, search_past_empty_run, search_top, with_floor
 from aa_cp.antialignment.bounds import LONGEST_RUN
+from aa_cp.antialignment.constrained import ConstrainedSearch
 from aa_cp.antialignment.diff import Diff
 from aa_cp.antialignment.farthest import AntiAlignment
 from aa_cp.antialignment.precision import Precision
 from aa_cp.antialignment.question import Question
 from aa_cp.antialignment.search import Search
-from aa_cp.antialignment.top import combine, search_top
+from aa_cp.api.antialignment_result import Result
 from aa_cp.api.common import SearchOptions, parse_options, read_subject, read_two_models, with_views
 from aa_cp.arguments import Number, whole
 from aa_cp.backends import check_backend
 from aa_cp.clock import Clock
 from aa_cp.errors import InputError, Interrupted
 from aa_cp.files import PathLike, check_targets, write_text
+from aa_cp.log import Log
 from aa_cp.readers import LogSource, ModelSource
 
+__all__ = ["Result", "anti_align", "diff", "precision"]
 
-class Result(data.Result):
-    """The answer of `precision`, `anti_align` or `diff`. `str` gives the terminal's text, and `to_dict` the JSON."""
-
-    def __str__(self) -> str:
-        from aa_cp.report.terminal import plain_text
-
-        return plain_text(self)
-
-    def _repr_html_(self) -> str:
-        from aa_cp.report.notebook import result_html
-
-        return result_html(self)
+CASE_IDS = 5
 
 
 class Options(SearchOptions, total=False):
     """The keyword arguments that these verbs share: how to read, how to search, and which files to write."""
 
     report: PathLike | None
+    """Write an HTML page that explains the answer."""
     export: PathLike | None
+    """Write the deviations as an XES log."""
     dump_model: PathLike | None
+    """Write the constraint model of one length: CP-SAT's, or SMT-LIB for a name in `.smt2`."""
     dump_length: int | None
+    """The length for `dump_model`, if not that of the answer."""
 
 
 def precision(
@@ -55,15 +52,46 @@ def precision(
     max_length: int | None = None,
     prefix: int | None = None,
     threshold: Number | None = None,
+    max_repeats: int | str | None = None,
+    through: str | Sequence[str] = (),
+    avoid: str | Sequence[str] = (),
+    top: int = 1,
     **options: Unpack[Options],
 ) -> Result:
-    """Find `1 − sup dist(run, log) / (1 + epsilon)^|run|` over the model's runs, and the run that shows it.
+    """Find a model's precision against a log, and the run that shows it.
 
-    Raises `InputError` for bad input, and `Interrupted`, which holds the best answer so far, on Ctrl-C.
+    Precision is `1 − sup dist(run, log) / (1 + epsilon)^|run|` over the model's runs.
+
+    Args:
+        model: A PNML, BPMN or PTML file, what `read_model` gave, or pm4py's `(net, im, fm)`. None with `discover`.
+        log: A file, what `read_log` gave, a pm4py `EventLog`, a DataFrame, or lists of activity names.
+        distance: `levenshtein`, which counts insertions and deletions, or `hamming`.
+        epsilon: The discount for each step of a run; 0 for none. It is taken exactly: 0.05 is 1/20.
+        min_length: Only runs of at least so many steps count.
+        max_length: Only runs of at most so many steps count.
+        prefix: An easier question: compare only the first so many steps of runs and traces.
+        threshold: Search only the lengths at which the discount leaves this value possible.
+        max_repeats: Only runs that hold no activity more often count. `"log"` allows each activity as often as any
+            case has it, and once at least.
+        through: Only runs that hold this activity, or all of these, count.
+        avoid: Only runs that hold none of these activities count.
+        top: Find so many deviations, each the farthest from the log and those before it; see `Result.further`.
+        **options: For the search: `time_limit` (seconds; 60 by default, 0 for none), `backend` (`cpsat`, `z3` or
+            `search`), `net_encoding`, `presolve`, `workers` and `seed`. Files to write: `report` (HTML), `export`
+            (XES), and `dump_model` with `dump_length`. `case_ids=True` names a few cases of each nearest trace. All
+            options of `read_model` and `read_log` apply too.
+
+    Returns:
+        The best run found, with `status` "optimal" if it is proven, and otherwise with bounds that hold.
+
+    Raises:
+        InputError: A file or an argument is bad.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer so far.
     """
-    lengths = {"min_length": min_length, "max_length": max_length, "prefix": prefix}
-    question = Precision.of(distance=distance, epsilon=epsilon, threshold=threshold, **lengths)
-    return ask(model, log, question, options)
+    runs = {"min_length": min_length, "max_length": max_length, "prefix": prefix}
+    constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
+    question = Precision.of(distance=distance, epsilon=epsilon, threshold=threshold, **runs, **constraints)
+    return ask(model, log, question, options, top)
 
 
 def anti_align(
@@ -77,12 +105,43 @@ def anti_align(
     prefix: int | None = None,
     max_edits: int | None = None,
     at_least: Number | None = None,
+    max_repeats: int | str | None = None,
+    through: str | Sequence[str] = (),
+    avoid: str | Sequence[str] = (),
     top: int = 1,
     **options: Unpack[Options],
 ) -> Result:
-    """Find the model's run that is farthest from the log; with `at_least`, the shortest one that is so far."""
-    limits = {"min_length": min_length, "max_length": max_length, "prefix": prefix, "max_edits": max_edits}
-    question = AntiAlignment.of(distance=distance, objective=objective, at_least=at_least, **limits)
+    """Find the model's run that is farthest from the log, with no discount.
+
+    A model with loops needs one of `max_length`, `prefix`, `max_repeats` and `at_least`.
+
+    Args:
+        model: A PNML, BPMN or PTML file, what `read_model` gave, or pm4py's `(net, im, fm)`. None with `discover`.
+        log: A file, what `read_log` gave, a pm4py `EventLog`, a DataFrame, or lists of activity names.
+        distance: `levenshtein`, which counts insertions and deletions, or `hamming`.
+        objective: What to maximise: `distance`, which is from 0 to 1, or `edits`, the plain count.
+        min_length: Only runs of at least so many steps count.
+        max_length: Only runs of at most so many steps count.
+        prefix: An easier question: compare only the first so many steps of runs and traces.
+        max_edits: An easier question: count no more than so many edits to a trace.
+        at_least: Find instead the shortest run whose objective reaches this, or prove that there is none.
+        max_repeats: Only runs that hold no activity more often count. `"log"` allows each activity as often as any
+            case has it, and once at least.
+        through: Only runs that hold this activity, or all of these, count.
+        avoid: Only runs that hold none of these activities count.
+        top: Find so many deviations, each the farthest from the log and those before it; see `Result.further`.
+        **options: As for `precision`: `time_limit`, `backend`, `report`, the reading options, and so on.
+
+    Returns:
+        The best run found, with `status` "optimal" if it is proven, and otherwise with bounds that hold.
+
+    Raises:
+        InputError: A file or an argument is bad, or nothing limits the length of the runs.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer so far.
+    """
+    runs = {"min_length": min_length, "max_length": max_length, "prefix": prefix, "max_edits": max_edits}
+    constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
+    question = AntiAlignment.of(distance=distance, objective=objective, at_least=at_least, **runs, **constraints)
     return ask(model, log, question, options, top)
 
 
@@ -96,11 +155,39 @@ def diff(
     max_length: int | None = None,
     prefix: int | None = None,
     threshold: Number | None = None,
+    max_repeats: int | None = None,
+    through: str | Sequence[str] = (),
+    avoid: str | Sequence[str] = (),
     **options: Unpack[Options],
 ) -> Result:
-    """As `precision`, with the runs of `other` as the log. A proven 1 says that `other` allows all of `model`."""
-    lengths = {"min_length": min_length, "max_length": max_length, "prefix": prefix}
-    question = Diff.of(distance=distance, epsilon=epsilon, threshold=threshold, **lengths)
+    """Find the run of one model that is farthest from every run of another.
+
+    This is `precision` with the runs of `other` as the log. A proven 1 says that `other` allows all of `model`.
+
+    Args:
+        model: The model whose runs are searched: a file, what `read_model` gave, or pm4py's `(net, im, fm)`.
+        other: The model whose runs stand for the log. It cannot be unbounded or highly concurrent.
+        distance: `levenshtein`, which counts insertions and deletions, or `hamming`.
+        epsilon: The discount for each step of a run; 0 for none.
+        min_length: Only runs of `model` with at least so many steps count.
+        max_length: Only runs of `model` with at most so many steps count.
+        prefix: An easier question: compare only the first so many steps of both models' runs.
+        threshold: Search only the lengths at which the discount leaves this value possible.
+        max_repeats: Only runs of `model` that hold no activity more often count.
+        through: Only runs of `model` that hold this activity, or all of these, count.
+        avoid: Only runs of `model` that hold none of these activities count.
+        **options: As for `precision`. The options of `read_model` apply to both models.
+
+    Returns:
+        The best run found; `closest_trace` is the nearest run of `other`.
+
+    Raises:
+        InputError: A file or an argument is bad, or `other` reaches too many markings.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer so far.
+    """
+    runs = {"min_length": min_length, "max_length": max_length, "prefix": prefix}
+    constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
+    question = Diff.of(distance=distance, epsilon=epsilon, threshold=threshold, **runs, **constraints)
     return ask(model, other, question, options)
 
 
@@ -138,17 +225,37 @@ def ask(
     if whole(top, "--top") < 1:
         raise InputError("--top must be 1 or more")
     subject = (read_two_models if question.against_model else read_subject)(model, reference, reading)
-    clock = Clock(settings.time_limit)
+    clock, named = Clock(settings.time_limit), reading.get("case_ids") and not question.against_model
     with clock.catching_interrupts():
-        searches = search_top(subject, question, settings, clock, top)
-        clock.release()
-        found = combine(searches, top)
-        result = with_views(Result, found, further=tuple(with_views(Result, each) for each in found.further))
+        first = ConstrainedSearch(subject, question, settings, clock).run()
+        result = _shown(_follow_up(first, top), subject.log.cut(question.prefix) if named else None)
         if not clock.interrupted:
-            _write(outputs, result, searches[0])
+            _write(outputs, result, first.last)
     if clock.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _follow_up(first: ConstrainedSearch, top: int) -> data.Result:
+    """Do the further searches, release the clock, and put the answer together."""
+    of_log = isinstance(first.question, Precision)
+    searches = search_top(first, top)
+    past_empty = search_past_empty_run(first) if of_log else None
+    first.clock.release()
+    result = combine(searches, top)
+    if not of_log:
+        return result
+    return replace(with_floor(result, first), without_empty_run=past_empty.result() if past_empty else None)
+
+
+def _shown(result: data.Result, named: Log | None) -> Result:
+    """The public form of a result and of those in it, with case ids from the log `named`."""
+    nearest = result.nearest
+    if named is not None:
+        nearest = tuple(replace(near, case_ids=tuple(named.ids_of(near.trace)[:CASE_IDS])) for near in nearest)
+    further = tuple(_shown(each, named) for each in result.further)
+    past_empty = result.without_empty_run and _shown(result.without_empty_run, named)
+    return with_views(Result, result, nearest=nearest, further=further, without_empty_run=past_empty)
 
 
 def _write(outputs: Outputs, result: Result, search: Search) -> None:

@@ -18,6 +18,9 @@ _LIMITS = panel(
     ("min_length", int, 0, "N", "Only runs of at least N steps."),
     ("max_length", int | None, None, "N", "Only runs of at most N steps."),
     ("prefix", int | None, None, "N", "An easier question: compare only the first N steps."),
+    ("max_repeats", str | None, None, "K|log", "No activity more than K times; log: than in any one case, or once."),
+    ("through", list[str] | None, None, "ACTIVITY", "Only runs that hold this activity. Repeatable."),
+    ("avoid", list[str] | None, None, "ACTIVITY", "Only runs without this activity. Repeatable."),
 )
 _DISCOUNT = panel(
     "The question",
@@ -29,8 +32,14 @@ _FARTHEST = panel(
     ("objective", str, "distance", "NAME", "What to maximise: distance, which is normalised, or edits."),
     ("max_edits", int | None, None, "D", "An easier question: count no more than D edits to a trace."),
     ("at_least", str | None, None, "M", "Find the shortest run whose distance, or edits, reach M."),
-    ("top", int, 1, "K", "Find K deviations, each the farthest from the log and those before it."),
 )
+_OF_LOG = [
+    *panel("The question", ("top", int, 1, "K", "Find K deviations, each the farthest from the log and those before.")),
+    *panel(
+        "Output",
+        ("case_ids", bool, False, None, "Name a few cases of each nearest trace. Ids may be personal data."),
+    ),
+]
 _OUTPUT = panel(
     "Output",
     ("report", str | None, None, "FILE.html", "Write a page that explains the answer."),
@@ -48,7 +57,7 @@ FailUnder = Annotated[
 
 @reads()
 @group("search", SEARCH)
-@group("asked", _LIMITS + _DISCOUNT + _OUTPUT)
+@group("asked", _LIMITS + _DISCOUNT + _OF_LOG + _OUTPUT)
 def precision_command(
     model: ModelFile = None,
     log: LogFile = None,
@@ -62,12 +71,12 @@ def precision_command(
     """Find a model's precision against a log, and the run that shows it."""
     (model, log), gate = model_and_log(model, log, reading), Gate("precision", fail_under)
     result = answer(lambda: precision(model, log, **asked, **{**reading, **as_keywords(search)}), _lines, as_json)
-    gate.hold(result.precision_bounds)
+    gate.hold(result.precision_bounds, _lacking(result))
 
 
 @reads()
 @group("search", SEARCH)
-@group("asked", _LIMITS + _FARTHEST + _OUTPUT)
+@group("asked", _LIMITS + _FARTHEST + _OF_LOG + _OUTPUT)
 def anti_align_command(
     model: ModelFile = None,
     log: LogFile = None,
@@ -98,10 +107,20 @@ def diff_command(
     """Find the run of one model that is farthest from every run of another, or prove that the other allows all."""
     gate = Gate("precision", fail_under)
     result = answer(lambda: diff(model, other, **asked, **{**reading, **as_keywords(search)}), _lines, as_json)
-    gate.hold(result.precision_bounds)
+    gate.hold(result.precision_bounds, _lacking(result))
+
+
+def _lacking(result: Result) -> str | None:
+    """Precision is high when there is nothing to measure, which must not pass a gate."""
+    if result.run is None:
+        return "the model has no run within the question" if result.status == "infeasible" else "no run was found"
+    if result.question.against_model:
+        return None if result.nearest else "the second model has no run"
+    return "the log has no event" if result.distance and not result.subject.log.events else None
 
 
 def _lines(result: Result) -> Iterable[Any]:
+    from aa_cp.report.columns import terminal_width
     from aa_cp.report.terminal import lines
 
-    return lines(result)
+    return lines(result, terminal_width())

@@ -7,8 +7,8 @@ import typer
 
 from aa_cp.cli.reading import reads
 from aa_cp.readers import ReadOptions
-from aa_cp.text import counted
-from aa_cp.verification import SCOPE, verify
+from aa_cp.report.columns import terminal_width, wrapped
+from aa_cp.verification import verify
 
 
 @reads(encoding_alias=True)
@@ -20,17 +20,12 @@ def verify_command(
     *,
     reading: ReadOptions,
 ) -> None:
-    """Replay a saved answer and score it again, with no solver. Exit 1 if it is false."""
+    """Replay a saved answer and score it again, with no solver; list what is not checked. Exit 1 if it is false."""
     checked = verify(answer, *((None, model) if log is None else (model, log)), **reading)
     if as_json:
         typer.echo(json.dumps(checked.to_dict()))
     else:
-        if not checked.holds:
-            typer.echo("\n  ".join(["The answer is false:", *checked.problems]))
-        elif checked.runs:
-            typer.echo(f"The answer holds: {counted(checked.runs, 'run')} replayed and scored again.")
-        else:
-            typer.echo("The answer has no run, so there is nothing to check.")
-        typer.echo("\n".join([SCOPE, *(f"Note: {warning}" for warning in checked.warnings)]))
+        width = terminal_width()
+        typer.echo("\n".join(part for line in str(checked).splitlines() for part in wrapped(line, width)))
     if not checked.holds:
         raise typer.Exit(1)

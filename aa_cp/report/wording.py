@@ -3,8 +3,13 @@
 from fractions import Fraction
 
 from aa_cp.antialignment.result import Neighbour, Result
+from aa_cp.arguments import spell
 from aa_cp.log import Log
+from aa_cp.report.folding import folded
 from aa_cp.text import counted, decimal
+
+WITHOUT_EMPTY_RUN = "Without the empty run, as with --min-length 1"
+"""The heading of `Result.without_empty_run`."""
 
 
 def amount(result: Result, value: Fraction, rounding: str = "nearest") -> str:
@@ -15,38 +20,95 @@ def amount(result: Result, value: Fraction, rounding: str = "nearest") -> str:
 
 
 def headline(result: Result) -> str:
-    """The answer, and how sure it is."""
+    """The answer, and in brackets how sure it is. It names whatever makes the figure other than a plain one."""
+    question, conditions = result.question, []
+    if result.rank > 1:
+        conditions.append(f"the {'run' if result.rank == 2 else 'runs'} above added to the log")
+    if question.max_edits is not None and (result.status != "infeasible" or question.at_least is not None):
+        conditions.append(f"at most {counted(question.max_edits, 'edit')} counted")
+    said = _statement(result)
+    return f"With {' and '.join(conditions)}, {said}" if conditions else said[0].upper() + said[1:]
+
+
+def _statement(result: Result) -> str:
     question, (low, high) = result.question, result.value_bounds
+    within = " within the question" if question.limited else ""
     if question.at_least is not None:
-        far = f"at {amount(result, question.at_least)} or more"
+        mark = amount(result, question.at_least) if question.objective == "edits" else None
+        far = f"at {mark or f'distance {spell(question.at_least)}'} or more"
         if result.run is None:
-            return f"No run is {far} (proven)" if result.status == "infeasible" else f"No run found yet {far}"
-        sure = "the shortest, proven" if result.status == "optimal" else "not proven the shortest"
-        return f"A run of {counted(len(result.run), 'step')} is {far} ({sure})"
+            return f"no run{within} is {far} (proven)" if result.status == "infeasible" else f"no run found yet {far}"
+        sure = f"the shortest{within}, proven" if result.status == "optimal" else "not proven the shortest"
+        return f"a run of {counted(len(result.run), 'step')} is {far} ({sure})"
     if result.status == "infeasible":
-        return "The model has no run within the question (proven)"
-    if not question.gives_precision:
-        most = "" if high is None else f"; none is beyond {amount(result, high, 'up')}"
-        if result.run is None:
-            return f"No run found yet{most}"
-        if result.status == "optimal":
-            return f"The farthest run is at {amount(result, low)} (proven)"
-        return f"The farthest run found is at {amount(result, low)}{most} (not proven)"
-    return _precision_headline(result)
+        return f"the {'first ' * question.against_model}model has no run within the question (proven)"
+    if question.gives_precision:
+        return _precision_statement(result, within)
+    most = "" if high is None else f"; none{within} is beyond {amount(result, high, 'up')}"
+    if result.run is None:
+        return f"no run found yet{most}"
+    if result.status == "optimal":
+        return f"the farthest run{within} is at {amount(result, low)} (proven)"
+    return f"the farthest run found is at {amount(result, low)}{most} (not proven)"
 
 
-def _precision_headline(result: Result) -> str:
+def _precision_statement(result: Result, within: str) -> str:
     assert result.precision_bounds
     low, high = result.precision_bounds
-    name = "Precision against the second model" if result.question.against_model else "Precision"
+    name = "precision against the second model" if result.question.against_model else "precision"
+    name += " is" if result.rank > 1 else ""
     if result.status == "optimal":
         if result.question.against_model and high == 1:
-            limited = result.question.min_length or result.question.longest is not None
-            return f"The second model allows all that the first does{' within the limits' if limited else ''} (proven)"
+            return f"the second model allows all that the first does{within} (proven)"
         return f"{name} {decimal(high)} (proven)"
     if result.run is None:
         return f"{name} at least {decimal(low, 'down')} (no run found)"
     return f"{name} between {decimal(low, 'down')} and {decimal(high, 'up')} (both ends hold; the value is not proven)"
+
+
+def lead(result: Result) -> str | None:
+    """What must be known before the headline: that the discount, more than the log, makes the figure."""
+    if (epsilon := result.suggested_epsilon) is None:
+        return None
+    line = f"The discount leaves little room. {_floor_line(result)}"
+    if result.distance is not None:
+        line += f" Undiscounted, the run below is at distance {_distance(result.distance)} from {_reference(result)}."
+    return f"{line} --epsilon {float(epsilon):f}".rstrip("0") + " suits runs and traces of these lengths."
+
+
+def context(result: Result) -> list[str]:
+    """What it takes to judge a precision: how low it could be, and how well the log fits."""
+    if not result.question.gives_precision or result.question.against_model or result.status == "infeasible":
+        return []
+    lines = [_floor_line(result)] if result.precision_floor and result.suggested_epsilon is None else []
+    cases = result.subject.log.cases
+    if result.fitness is not None and result.fitting_cases is not None:
+        share = f"{100 * float(decimal(Fraction(result.fitting_cases, cases))):.2f}".rstrip("0").rstrip(".")
+        fitting = f"{result.fitting_cases:,} of {counted(cases, 'case')} ({share}%)"
+        lines.append(f"Fitness {decimal(result.fitness)}; the model fits {fitting}.")
+    elif cases:
+        lines.append("For fitness and the cases that fit, run 'aa-cp align' on the same files.")
+    return lines
+
+
+def _floor_line(result: Result) -> str:
+    assert result.precision_floor is not None
+    assert result.fewest_steps is not None
+    runs = "run within the question" if result.question.limited else "run"
+    steps, floor = counted(result.fewest_steps, "step"), decimal(result.precision_floor, "down")
+    return f"No {runs} has fewer than {steps}, so with this ε precision cannot fall below {floor}."
+
+
+def _distance(distance: Fraction) -> str:
+    return "1" if distance == 1 else decimal(distance)
+
+
+def _reference(result: Result) -> str:
+    """What the run is measured against."""
+    question = result.question
+    whole = "the second model" if question.against_model else "the log"
+    whole += " and the deviations before it" if result.rank > 1 else ""
+    return whole if question.prefix is None else f"the prefixes of {whole}"
 
 
 def subject_line(result: Result) -> str:
@@ -73,6 +135,12 @@ def question_line(result: Result) -> str:
         parts.append(f"at most {counted(question.max_edits, 'edit')} counted")
     if question.threshold is not None:
         parts.append(f"threshold {question.to_dict()['threshold']}")
+    if question.max_repeats == "log":
+        parts.append("no activity more often than in any one case, or once")
+    elif question.max_repeats:
+        parts.append(f"no activity more than {counted(int(question.max_repeats), 'time')}")
+    for word, activities in (("through", question.through), ("avoiding", question.avoid)):
+        parts += [f"{word} '{activity}'" for activity in activities]
     return ", ".join(parts)
 
 
@@ -80,21 +148,19 @@ def run_line(result: Result) -> str:
     """What the run shows. There must be one."""
     assert result.run is not None
     assert result.distance is not None
-    log = result.subject.reference
-    extended = isinstance(log, Log) and 0 in log.variants.values()
-    reference = "the second model" if result.question.against_model else "the log"
-    reference += " and the deviations before it" if extended else ""
+    question, reference = result.question, _reference(result)
     run = f"This run of {counted(len(result.run), 'step')}" if result.run else "The empty run"
     if result.loop:
         return (
-            f"{run} can repeat {', '.join(result.loop.labels)} without end. That takes it ever farther from the log, "
+            f"{run} can repeat {folded(result.loop.labels)} without end. That takes it ever farther from the log, "
             "and with ε = 0 nothing discounts it."
         )
     if not result.distance:
-        everything = ", like every other run within the question" if result.status == "optimal" else ""
-        return f"{run} is in {reference}{everything if result.question.at_least is None else ''}."
-    distance = "1" if result.distance == 1 else f"{decimal(result.distance)} ({result.distance})"
-    line = f"{run} is at distance {distance} from {reference}"
+        # Only a proven greatest value of 0, with edits counted, says anything about the other runs.
+        alike = result.status == "optimal" and question.at_least is None and question.max_edits != 0
+        among = "in" if question.prefix is None else "among"
+        return f"{run} is {among} {reference}{', like every other run within the question' if alike else ''}."
+    line = f"{run} is at distance {_distance(result.distance)} from {reference}"
     if result.question.epsilon and result.run and result.value is not None:
         line += f", or {decimal(result.value)} after the discount"
     return line + "."
@@ -118,7 +184,7 @@ def certainty(result: Result) -> str:
         return "The search ended before it found a run. There may be one."
     if result.question.at_least is not None:
         shorter = "No shorter run is" if result.status == "optimal" else "A shorter run may be"
-        return f"{shorter} that far."
+        return f"{shorter} that far within the question."
     if result.status == "optimal":
         return "The value is exact: no run within the question scores higher."
     return "The run is real and its score is exact, but one that scores higher has not been ruled out."
@@ -132,5 +198,8 @@ def value_name(result: Result) -> str:
 
 
 def notes(result: Result) -> list[str]:
-    """The warnings of all deviations, each once."""
-    return list(dict.fromkeys(warning for each in result.top for warning in each.warnings))
+    """The warnings of the answer, then those that only a further one has, which say whose they are."""
+    others = [(f"Deviation {each.rank}", each) for each in result.further]
+    others += [("Without the empty run", result.without_empty_run)] if result.without_empty_run else []
+    own = [f"{name}: {note}" for name, each in others for note in each.warnings if note not in result.warnings]
+    return list(dict.fromkeys([*result.warnings, *own]))
