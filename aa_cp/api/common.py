@@ -42,19 +42,14 @@ def parse_options(options: Mapping[str, Any], outputs: type[Data]) -> tuple[Sett
 
 def read_subject(model: ModelSource | None, log: LogSource, reading: ReadOptions) -> Subject:
     inputs = read_inputs(model, log, **reading)
-    diagram = getattr(inputs, "diagram", None)
-    return Subject(inputs.net, inputs.log, inputs.model_name, inputs.log_name, _kept(reading), inputs.warnings, diagram)
+    names = inputs.model_name, inputs.log_name
+    return Subject(inputs.net, inputs.log, *names, inputs.reading, inputs.warnings, inputs.diagram)
 
 
 def read_two_models(model: ModelSource, other: ModelSource, reading: ReadOptions) -> Subject:
     first, second = read_model(model, **reading), read_model(other, **reading)
-    warnings, diagram = first.warnings + second.warnings, getattr(first, "diagram", None)
-    return Subject(first.net, second.net, first.name, second.name, _kept(reading), warnings, diagram)
-
-
-def _kept(reading: ReadOptions) -> dict[str, Any]:
-    """The options that an answer records, so that its inputs can be read again."""
-    return {key: value for key, value in reading.items() if value is not None and key != "save_model"}
+    warnings = first.warnings + second.warnings
+    return Subject(first.net, second.net, first.name, second.name, first.reading, warnings, first.diagram)
 
 
 def with_views(kind: type[Data], data: Any, **changes: Any) -> Data:
