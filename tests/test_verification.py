@@ -1,10 +1,12 @@
 import json
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import pytest
 
 import aa_cp
-from tests.nets import MODELS, net
+from tests.nets import MODELS, log, net
 
 SAVED = Path(__file__).parent / "saved"
 FILES = MODELS / "loop.pnml", MODELS / "loop.csv"
@@ -116,3 +118,81 @@ def test_what_is_no_answer_gets_one_line(command, tmp_path, text, message):
     assert (code, output, errors.count("\n")) == (2, "", 1)
     assert "answer.json" in errors
     assert message in errors
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from leaves(item, (*path, key))
+    else:
+        yield path, value
+
+
+def with_leaf(value, path, leaf):
+    copy = json.loads(json.dumps(value))
+    reduce(getitem, path[:-1], copy)[path[-1]] = leaf
+    return copy
+
+
+OPTIONAL = net("-: i > o", "a: i > p", "b: p > p", "c: p > o")
+
+
+@pytest.mark.parametrize(
+    ("model", "options"),
+    [
+        (OPTIONAL, {"top": 2, "max_repeats": 3, "case_ids": True}),
+        (OPTIONAL, {"min_length": 1, "epsilon": 0}),
+        (OPTIONAL, {"through": "b", "epsilon": 1}),
+    ],
+)
+def test_no_figure_of_a_proven_answer_can_be_changed_unnoticed(model, options):
+    traces = log("ac", "ac", "abc", "x")
+    answer = aa_cp.precision(model, traces, **options).to_dict()
+    checked = aa_cp.verify(answer, model, traces)
+    assert checked.holds
+    passed_over = {"format_version", "question", "settings", "versions", "status", *checked.unchecked}
+    for path, value in leaves(answer):
+        is_name = path[0] == "inputs" and isinstance(value, str)
+        if value is not None and not is_name and not passed_over & set(path):
+            forged = value + {str: "?", int: 1, float: 1e-6}[type(value)]
+            assert not aa_cp.verify(with_leaf(answer, path, forged), model, traces), path
+
+
+def test_what_is_not_checked_is_listed():
+    checked = aa_cp.verify(saved() | {"later_figure": 3}, *FILES)
+    assert {"later_figure", "stats", "status (that no run is farther)"} <= set(checked.unchecked)
+    assert "Not checked: status" in str(checked)
+
+
+@pytest.mark.parametrize("kept", [slice(1, None), slice(0, 2), slice(None, None, -1)])
+def test_nearest_must_be_the_nearest_in_their_order(kept):
+    assert not aa_cp.verify(saved() | {"nearest": saved()["nearest"][kept]}, *FILES)
+
+
+def test_a_model_with_a_run_is_not_infeasible():
+    answer = aa_cp.precision(net("a: i > p"), log("a")).to_dict()
+    assert aa_cp.verify(answer, net("a: i > p"), log("a"))
+    assert not aa_cp.verify(answer, net("a: i > o"), log("a"))
+
+
+def test_a_tiny_value_is_neither_written_nor_accepted_as_inclusion():
+    chain = net(*(f"a: p{n} > p{n + 1}" for n in range(60)), *(f"-: p{n} > o" for n in range(61)), initial="p0")
+    models = net("a: i > i", "-: i > o"), chain
+    answer = aa_cp.diff(*models, epsilon=1).to_dict()
+    assert answer["precision_bounds"] == [answer["precision"]] * 2
+    assert answer["precision"] < 1
+    assert aa_cp.verify(answer, *models)
+    assert not aa_cp.verify(answer | {"precision": 1.0, "precision_bounds": [1.0, 1.0]}, *models)
+    assert not aa_cp.verify(answer | {"value": 0.0, "value_bounds": [0.0, 0.0]}, *models)
+
+
+@pytest.mark.parametrize("threshold", ["0.8", "0.85", "0.9"])
+def test_open_bounds_are_rounded_outward_in_json(threshold):
+    result = aa_cp.precision(*FILES, threshold=threshold)
+    answer = result.to_dict()
+    for key in ("precision_bounds", "value_bounds"):
+        (low, high), (least, most) = answer[key], getattr(result, key)
+        assert low <= least < most <= high
+    assert answer["precision"] == answer["precision_bounds"][1]
+    assert aa_cp.verify(answer, *FILES)
+    assert not aa_cp.verify(answer | {"precision_bounds": [0.45, answer["precision"]]}, *FILES)

@@ -114,6 +114,28 @@ def test_fail_under(command, options, expected):
     assert json.loads(output)["precision_bounds"]
 
 
+def test_a_gate_does_not_pass_for_lack_of_a_run_or_a_log(command, tmp_path):
+    stuck, empty = tmp_path / "stuck.pnml", tmp_path / "empty.csv"
+    write_pnml(net("a: i > p", "b: q > o"), stuck)
+    empty.write_text("case,activity\n")
+    for *arguments, why in [
+        ("precision", stuck, FILES[1], "has no run"),
+        ("precision", *FILES, "--max-length", 2, "has no run"),
+        ("precision", FILES[0], empty, "log has no event"),
+        ("diff", stuck, FILES[0], "has no run"),
+        ("diff", FILES[0], stuck, "second model has no run"),
+    ]:
+        code, _, errors = command(*arguments, "--fail-under", "0.1")
+        assert (code, why in errors) == (3, True)
+
+
+def test_case_ids_are_given_on_request_only(command, tmp_path):
+    (tmp_path / "log.csv").write_text("case,activity\n" + "".join(f"patient {n},a\n" for n in range(7)))
+    for output in ([], ["--json"]):
+        assert "patient" not in command("precision", FILES[0], tmp_path / "log.csv", *output)[1]
+    assert "'patient 4' and 2 more" in command("precision", FILES[0], tmp_path / "log.csv", "--case-ids")[1]
+
+
 def test_the_time_limit_gives_a_run_and_bounds(way, hard):
     result = aa_cp.precision(*hard, time_limit=0.7, **way)
     assert (result.status, result.stats.stopped) == ("feasible", "time limit")
