@@ -34,7 +34,7 @@ def blocks(pieces: Iterable[str]) -> Iterator[str]:
         searched = max(0, len(rest) - len(END))
         rest += piece
         end = rest.rfind(END, searched)
-        cut = end + len(END) if end >= 0 else len(rest) if len(rest) > _LONGEST_BLOCK else 0
+        cut = end + len(END) if end >= 0 else 0 if "<trace" in rest and len(rest) < _LONGEST_BLOCK else len(rest)
         if cut:
             yield rest[:cut]
             rest = rest[cut:]

@@ -1,0 +1,125 @@
+"""Each fast path gives what the careful reader gives: the same log, ids and warnings, or the same refusal."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from aa_cp import progress
+from aa_cp.errors import InputError
+from aa_cp.readers import read_log, source
+from aa_cp.readers.logs import delimited, plain_xes, text_rows
+from tests.readers.samples import refused, xes
+
+HIDDEN = '<trace><event><string key="concept:name" value="hidden"/></event></trace>'
+ODD_VALUES = ["a&amp;b", "&#97;", "a\tb", "a\nb", "é", "", " ", "a>b", "event>", "a<b", "&x;", "a&", "\x01", "\ufffe"]
+ODD_TIMES = ["", "soon", "2024-01-01T10:00:00", "2024-13-01T10:00:00+01:00", "2024-01-01T12:00:00.5+05:00"]
+ODD_MARKUP = [
+    *(f"<!--{HIDDEN * 3}-->", f"<![CDATA[{HIDDEN * 3}]]>", f"<?skip {HIDDEN * 3}?>", f"<list>{HIDDEN * 3}</list>"),
+    *(
+        "<trace></trace>",
+        "<trace/>",
+        "<event/>",
+        "<event></event>",
+        "</event>",
+        "<event>",
+        "</trace>",
+        "</log>",
+        "text",
+    ),
+    *("\0", "\r\n", "\x0c", "<string value='z' key='concept:name'/>", '<string key="concept:name" value="again"/>'),
+    '<string key="x" value="y"><string key="concept:name" value="nested"/></string>',
+    '<date key="time:timestamp" value="2020-01-01T10:00:00+01:00"/>',
+    '<string key="time:timestamp" value="2020-01-01T10:00:00+01:00"/>',
+]
+XES_OPTIONS = [{}, {}, {"case_ids": True}, {"sort_by_time": True}, {"classifier": "concept:name,lifecycle:transition"}]
+
+
+def random_xes(rng):
+    odds, timed = rng.choice([0, 0.003, 0.01]), rng.random() < 0.8
+
+    def rarely(odd, usual=""):
+        return rng.choice(odd) if rng.random() < odds else usual
+
+    def event(minute):
+        time = f"2024-01-01T10:{minute:02}:00{rarely(['+02:00', '-01:00'], '+01:00')}"
+        parts = [
+            f'<string key="concept:name" value="{rarely(ODD_VALUES, rng.choice("abc"))}"/>',
+            f'<string key="lifecycle:transition" value="{rng.choice(["start", "complete"])}" />' * rng.randint(0, 1),
+            f'<int key="cost" value="{rarely(ODD_VALUES, "1")}"/>',
+            f'<date key="time:timestamp" value="{rarely(ODD_TIMES, time)}"/>' * timed,
+            rarely(ODD_MARKUP),
+        ]
+        return "<event>\n" + "\n\t".join(rng.sample(parts, len(parts))) + "</event>" + rarely(ODD_MARKUP)
+
+    def trace(number):
+        events = "".join(event(rarely([0], minute)) for minute in range(1, rng.randint(2, 4)))
+        return f'<trace><string key="concept:name" value="{rarely(ODD_VALUES, number)}"/>{events}</trace>\n'
+
+    return "<log>" + "".join(trace(number) + rarely(ODD_MARKUP * 3) for number in range(12)) + "</log>"
+
+
+def random_csv(rng):
+    odd = ["", ",,", " , , ", "1,a", "1,a,5,6", "1,a,5,", '1,"a\n,b",5', '1,"a,5', "case,activity,cost", "Total,,9"]
+    odd += [",a,5", "1,,5", " 1 , a ,5", "1,a,5\r2,b,5", "1,a\n5,1,a,5"]
+    rows = (rng.choice(odd) if rng.random() < 0.03 else f"{rng.randrange(5)},{rng.choice('abé')},1" for _ in range(40))
+    end = rng.choice(["\n", "\n", "\r\n", "\r"])
+    return end.join(["case,activity,cost", *rows]) + rng.choice(["", end])
+
+
+def outcome(path, options):
+    try:
+        read = read_log(path, **options)
+    except InputError as error:
+        return str(error)
+    return list(read.log.variants.items()), read.log.case_ids, read.warnings, read.details
+
+
+@pytest.mark.parametrize(
+    ("generate", "reader", "method", "choices"),
+    [(random_xes, plain_xes.PlainReader, "read", XES_OPTIONS), (random_csv, text_rows.TextRows, "_split", [{}])],
+    ids=["XES", "CSV"],
+)
+def test_a_fast_path_changes_nothing(write, monkeypatch, generate, reader, method, choices):
+    rng, taken, fast = random.Random(0), Counter(), getattr(reader, method)
+
+    def counting(*arguments):
+        result = fast(*arguments)
+        taken["fast" if result else "handed over"] += 1
+        return result
+
+    monkeypatch.setattr(delimited, "SAMPLE_ROWS", 2)
+    monkeypatch.setattr(delimited, "HEADER_ROWS", 2)
+    for _ in range(200):
+        path, options = write(generate(rng)), rng.choice(choices)
+        monkeypatch.setattr(source, "_CHUNK_SIZE", rng.randint(30, 120) * (5 if method == "read" else 1))
+        monkeypatch.setattr(reader, method, counting)
+        quick = outcome(path, options)
+        monkeypatch.setattr(reader, method, lambda *_: None)
+        assert quick == outcome(path, options)
+        taken["refused" if isinstance(quick, str) else "read"] += 1
+    assert min(taken[key] for key in ("fast", "handed over", "refused", "read")) > 10
+
+
+def test_a_refusal_after_the_fast_path_has_its_line(write):
+    with refused("line 3002", "'case3001'"):
+        read_log(write(xes(*["a b"] * 3000, "x").replace('"x"', '""')))
+
+
+def test_the_events_that_are_remembered_are_bounded(monkeypatch):
+    monkeypatch.setattr(plain_xes, "_REMEMBERED_TEXT", 1000)
+    reader = plain_xes.PlainReader(["concept:name"], lambda values: (values[0], ""))
+    event = '<event><string key="concept:name" value="a"/><int key="id" value="{}"/></event>'
+    assert len(reader.read(f"<trace>{''.join(map(event.format, range(500)))}</trace>").events) == 500
+    assert len(reader._events[False]) < 20
+
+
+def test_a_large_log_shows_a_percentage(write, monkeypatch):
+    monkeypatch.setattr(source, "_PROGRESS_STEP", source.MEGABYTE // 2)
+    lines = []
+    with progress.displayed(lines.append):
+        read_log(write(xes(*["a b"] * 10_000), "big.xes"))
+    shown = [int(line.removeprefix("Reading big.xes: ").removesuffix("%")) for line in lines]
+    assert len(shown) > 1
+    assert shown == sorted(shown)
+    assert 0 < shown[0] < shown[-1] <= 100
