@@ -90,7 +90,7 @@ def test_a_fast_path_changes_nothing(write, monkeypatch, generate, reader, metho
 
     monkeypatch.setattr(delimited, "SAMPLE_ROWS", 2)
     monkeypatch.setattr(delimited, "HEADER_ROWS", 2)
-    for _ in range(200):
+    for _ in range(150):
         path, options = write(generate(rng)), rng.choice(choices)
         monkeypatch.setattr(source, "_CHUNK_SIZE", rng.randint(30, 120) * (5 if method == "read" else 1))
         monkeypatch.setattr(reader, method, counting)

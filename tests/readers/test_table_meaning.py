@@ -92,7 +92,7 @@ TIMES = [
     ("timestamp", "3. März 2025 09:00", "Fr., 2. Mai 2025 um 09:00 Uhr", "1. Okt. 2025 09:00"),
     ("quand", "1er févr. 2025 à 9h30", "1 février 2025 10h00", "2 aout 2025 08h00"),
     ("timestamp", "mar, 4 mar 2025 9:00 a. m.", "4 de marzo de 2025 1:00 p. m.", "1 abr 2025 8:00"),
-    ("timestamp", "3 марта 2025 г., 09:00", "2 мая 2025 09:00", "1 окт. 2025"),
+    ("timestamp", "3 марта 2025 г., 09:00", "2 мая 2025 09:00", "1 окт. 2025"),  # noqa: RUF001
     ("timestamp", "2025年3月1日 9时30分", "2025年3月1日 下午1:00", "2025年10月1日"),
     ("timestamp", "2025. 3. 1. 오전 9:00", "2025. 3. 1. 오후 1:00", "2025. 10. 1. 오전 8:00"),
 ]
@@ -109,6 +109,12 @@ def test_a_time_format_settles_any_spelling(read):
     assert read(shuffled("when", "März~25", "Mai~25", "Oktober~25"), time_format="%B~%y")[0] == {"ABC": 1}
     with refused("line 2", "--time-format"):
         read(text, time_column="when")
+    with refused("no column fits --time-format"):
+        read(text, time_format="%d.%m.%Y")
+
+
+def test_times_that_are_not_understood_are_not_passed_over_in_silence(read):
+    assert mentions(read(shuffled("x", "day 1 09:00", "day 1 10:00", "day 2 08:00"))[1], "order of the rows", "'x'")
 
 
 def test_a_month_that_two_languages_read_differently_asks_for_the_language(read):
@@ -209,7 +215,8 @@ def database(path, script):
 def test_the_table_with_the_log_is_found_in_a_database(read, tmp_path):
     path = database(
         tmp_path / "log?.db",
-        """pragma journal_mode = wal; create table notes (text); create table "the ""log" (case_id, activity, timestamp);
+        """pragma journal_mode = wal; create table notes (text);
+        create table "the ""log" (case_id, activity, timestamp);
         insert into "the ""log" values (1, 'B', '2025-03-02'), (1, 'A', '2025-03-01');
         create view early as select * from "the ""log" where activity = 'A'""",
     )
@@ -231,7 +238,8 @@ def test_rows_that_are_still_in_the_journal_count(read, tmp_path):
 
 def test_ocel_2_in_sqlite(read, tmp_path):
     script = """create table event (ocel_id, ocel_type); create table object (ocel_id, ocel_type);
-        create table event_map_type (ocel_type, ocel_type_map); create table event_object (ocel_event_id, ocel_object_id);
+        create table event_map_type (ocel_type, ocel_type_map);
+        create table event_object (ocel_event_id, ocel_object_id);
         create table event_a (ocel_id, ocel_time); create table event_b (ocel_id, ocel_time);
         insert into event values ('e2', 'B'), ('e1', 'A'); insert into event_map_type values ('A', 'a'), ('B', 'b');
         insert into event_a values ('e1', '2025-03-01'); insert into event_b values ('e2', '2025-03-02');

@@ -15,7 +15,7 @@ _LANGUAGES = (
     "de fr es it nl pt pl cs sk hu ro sv da nb fi et lv lt sl hr sr sr_Latn bg ru uk el tr ca de_AT id ms vi th he ar "
     "hi zh zh_Hant ja ko"
 )
-_WORD = re.compile(r"[ap]\.\s?m\b\.?|(?:[^\s\d.,:;/()\[\]+'’_-])+", re.IGNORECASE)  # noqa: RUF001
+_WORD = re.compile(r"[ap]\.\s?m\b\.?|[^\s\d!-@\[-`{-~’]+", re.IGNORECASE)  # noqa: RUF001
 _CLOCK = re.compile(r"\d\d?(?:[:.]\d\d){1,2}(?:[.,]\d+)?(?![\d.])|$")
 # Parts of the notation, which `instant` reads itself: T, zones, 9h30, and the units of East Asian dates.
 _NOTATION = re.compile(r"(?i:[ap]\.?\s?m\.?)|[hTZ年月日时時分秒년월일시분초]|UTC|GMT|[A-Z]{1,2}[ES]?[SD]?T")

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from aa_cp.readers.logs.header import NONE, ColumnError, Row, bare, cells, is_word, listed, named, usual
-from aa_cp.readers.logs.time_reading import Style, is_foreign_date
+from aa_cp.readers.logs.time_reading import fits, is_foreign_date
 from aa_cp.readers.logs.times import is_clock, is_date, is_number
 from aa_cp.readers.names import quoted
-from aa_cp.readers.options import ReadOptions
+from aa_cp.readers.options import ReadOptions, flag
 
 REVERSE = "reverse"
 _TIME = (
@@ -28,6 +28,7 @@ _START = re.compile("start|begin|début|inicio")
 _STAMP = re.compile(r"([89]|1\d|2[01])\d{8}(\d{3}){0,3}([.,]\d+)?|[34]\d{4}[.,]\d{4,}")
 _DAY_NUMBER = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _DAY_AND_TIME_NUMBER = re.compile(_DAY_NUMBER.pattern + r"[0-2]\d[0-5]\d(\d\d(\d{3})?)?")
+_TIME_LIKE = re.compile(r"(?<![\d:])\d\d?:\d\d|\d\d?\W\d\d?\W(19|20)\d\d\b|\b(19|20)\d\d\W\d\d?\W\d\d?\b")
 _MIDNIGHT = re.compile(r"[^:]*([ T]00:00(:00(\.0+)?)?(Z|\+00:00)?)?")
 # Spreadsheets and databases put a time of day on their first date.
 _DAY_ZERO = re.compile(r"(1899-12-3[01]|1900-01-01|1970-01-01)[ T]")
@@ -97,9 +98,9 @@ class _Candidates:
         firsts = {name.strip() or index: index for index, name in reversed(list(enumerate(header)))}
         self._free = [index for index in sorted(firsts.values()) if index not in taken]
         self._clocks = [index for index in self._free if self.holds(index, _is_time_of_day)]
-        stated = Style("dmy", options.get("date_language"), options.get("time_format"))
+        self._stated = [flag(key) for key in ("time_format", "date_language") if options.get(key)]
         self._dated = self._showing(is_date)
-        if stated.pattern and (fitting := self._showing(lambda cell: stated.read(cell) is not None)):
+        if self._stated and (fitting := self._showing(lambda cell: fits(cell, options))):
             self._dated = fitting
         elif not self._dated:
             self._dated = self._showing(is_foreign_date)
@@ -143,9 +144,11 @@ class _Candidates:
                 index for index in by_name[1:] if "date" in self._names[index] and self.holds(index, is_number)
             ]:
                 chosen.time, chosen.finer = days[:1], by_name[:1]
+        elif self._stated:
+            raise ColumnError(f"no column fits {self._stated[0]}; correct it, or name the column with --time-column")
         elif not chosen.tie and (found := stamped or self._numbers_called(_POSITION.fullmatch)):
             chosen.time, chosen.doubtful, chosen.unlikely = found[:1], True, True
-        elif hints := [index for index in self._free if re.search("time|date", self._names[index])]:
+        elif hints := [index for index in self._free if self._hints_at_time(index)]:
             chosen.notes.append(
                 f"Events keep the order of the rows; --time-column orders them by {self._listed(hints)}."
             )
@@ -181,6 +184,11 @@ class _Candidates:
             chosen.finer, chosen.doubtful = [min(numeric, key=rank)], True
         else:
             chosen.finer = self._parts(_DAY_PARTS)
+
+    def _hints_at_time(self, index: int) -> bool:
+        """By its name, or by cells that are like times in a notation that is not understood."""
+        varied = len(set(self._cells[index])) > 1 and not _DURATION.search(self._names[index])
+        return bool(re.search("time|date", self._names[index])) or (varied and self.holds(index, _TIME_LIKE.search))
 
     def _showing(self, test: Callable[[str], bool]) -> list[int]:
         return [index for index in self._free if any(map(test, self._cells[index][:5]))]

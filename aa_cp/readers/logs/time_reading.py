@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import islice
 
 from aa_cp.readers.logs.languages import in_english, languages_of, words_of
-from aa_cp.readers.logs.times import NUMBER, Instant, instant, instant_of, is_date
+from aa_cp.readers.logs.times import CLOCK, NUMBER, Instant, instant, instant_of, is_date
 from aa_cp.readers.options import DATE_ORDERS, ReadOptions
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -84,6 +84,12 @@ def readings(texts: Sequence[str], options: ReadOptions) -> list[Times]:
     # 06/11/11 may be year first, but that is rare: it is a rival only if it brings the events closer together.
     rivals = [_span(times) for times in fitting if times.style.order != "ymd"]
     return [times for times in fitting if times.style.order != "ymd" or not rivals or _span(times) < min(rivals)]
+
+
+def fits(text: str, options: ReadOptions) -> bool:
+    """Tell whether a cell is a time as `--time-format` or `--date-language` describe it."""
+    frames = readings([text], options)[0].frames
+    return bool(frames) and not frames[0].startswith((NUMBER, CLOCK))
 
 
 def is_foreign_date(text: str) -> bool:
