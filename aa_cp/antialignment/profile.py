@@ -21,6 +21,8 @@ MOST_LENGTHS = 200
 
 
 class LengthValue(NamedTuple):
+    """What is known of the runs of one length."""
+
     length: int
     found: Fraction | None
     """The value of the best run found at this length."""
@@ -28,17 +30,27 @@ class LengthValue(NamedTuple):
     """Equal to `found` when that is proven; so None when it is proven that no run has this length."""
 
 
-def profile(result: Result, seconds: float = 3) -> list[LengthValue]:
+class Profile(NamedTuple):
+    """The values of consecutive lengths."""
+
+    values: list[LengthValue]
+    longest: int | None
+    """No run within the question is longer; None if no such length is known."""
+
+
+def profile(result: Result, seconds: float = 3) -> Profile:
     """Cover the lengths that the answer took up, and a few more."""
     question, clock = replace(result.question, at_least=None, threshold=None), Clock(seconds)
     own = -1 if result.run is None else len(result.run)
     last = max(own + 3, question.min_length + 8, *result.stats.closed_by, *result.stats.open_lengths)
     loops: dict[int, Scheduler] = {}
+    longest = question.longest
     with suppress(Stopped):
         subject = _restricted(result, last)
         traces, language = question.traces(subject, clock), question.language(subject, clock)
         language.grow(AUTOMATON_WORK // 2)
-        last = last if language.longest is None else min(last, language.longest)
+        longest = language.longest
+        last = last if longest is None else min(last, longest)
         start = max(question.min_length, min(own - MOST_LENGTHS // 2, last - MOST_LENGTHS + 1))
         for length in range(start, min(last + 1, start + MOST_LENGTHS)):
             bounds = Bounds(Scope(min_length=length), language, traces)
@@ -52,7 +64,7 @@ def profile(result: Result, seconds: float = 3) -> list[LengthValue]:
         for rounds in range(6):
             for length, loop in loops.items():
                 loop.attempt(loop.engines[0], [length], BranchAndBound.first_effort * GROWTH**rounds)
-    return [_value_at(length, loop.bounds, result) for length, loop in loops.items()]
+    return Profile([_value_at(length, loop.bounds, result) for length, loop in loops.items()], longest)
 
 
 def _restricted(result: Result, longest: int) -> Subject:

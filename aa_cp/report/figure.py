@@ -15,9 +15,10 @@ from aa_cp.report.markup import render
 
 LAYOUT_SECONDS = 10.0
 CELL_SECONDS = 3.0
-CELL_WIDTH = 900
-LEGIBLE = 0.7
-"""A cell's image shrinks to fit, but not below this scale; then it scrolls."""
+CELL_WINDOW = (1100, 520)
+CELL_SCALE = 0.85
+LARGEST_IN_A_CELL = (1600, 1000)
+"""Of a larger drawing, a cell shows one window, above an overview."""
 
 
 class ModelFigures:
@@ -37,12 +38,19 @@ class ModelFigures:
 def cell_image(subject: Subject, marks: Marks) -> Markup:
     """The fullest view, as an image: notebooks that are not trusted drop inline drawings and style sheets."""
     drawing = next(_drawings(subject, [*marks.firing_sequence, *marks.traffic], CELL_SECONDS))
-    picture = render("image.svg", view=Overlay(drawing, subject.net, marks))
+    view, (left, top, width, height) = Overlay(drawing, subject.net, marks), drawing.box
+    window = None
+    if width > LARGEST_IN_A_CELL[0] or height > LARGEST_IN_A_CELL[1]:
+        node = drawing.nodes[view.targets.get(marks.opening, 0)]
+        across, down = min(width, CELL_WINDOW[0]), min(height, CELL_WINDOW[1])
+        x, y = min(node.x - across / 2, left + width - across), min(node.y - down / 2, top + height - down)
+        window, width = (max(left, x), max(top, y), across, down), across
     # XML cannot hold these two, which `printable` lets through.
-    encoded = base64.b64encode(re.sub("[\ufffe\uffff]", "\ufffd", picture).encode()).decode()
-    width = drawing.box[2]
-    shown = round(min(width, max(CELL_WIDTH, LEGIBLE * width)))
-    return Markup(render("image.html", drawing=drawing, encoded=Markup(encoded), width=shown, marks=marks))
+    picture = re.sub("[\ufffe\uffff]", "\ufffd", render("image.svg", view=view, window=window))
+    encoded = Markup(base64.b64encode(picture.encode()).decode())
+    return Markup(
+        render("image.html", drawing=drawing, encoded=encoded, width=round(CELL_SCALE * width), window=window)
+    )
 
 
 def _drawings(subject: Subject, fired: Sequence[str], seconds: float) -> Iterator[Drawing]:

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from aa_cp.net import Net
 from aa_cp.report.drawing.lettering import width_of
-from aa_cp.report.drawing.shapes import Arrow, Drawing, Node
+from aa_cp.report.drawing.shapes import Arrow, Drawing, Node, border
 
 TagKind = Literal["skipped", "extra", "untaken"]
 SHADES = 4
@@ -42,6 +42,11 @@ class Marks:
     """A large model with no run opens on the first."""
     legend: Sequence[tuple[str, str]] = ()
     """Classes in the style sheet, and what they mean."""
+
+    @property
+    def opening(self) -> str:
+        """The number of the step, or the key of the tag, on which a large model opens."""
+        return str(self.departure or (self.tags[0].key if self.tags else 1))
 
 
 class Pill(NamedTuple):
@@ -137,8 +142,13 @@ def _shade(count: int, most: int) -> int:
 
 
 def _link(origin: Node, target: Node) -> Arrow:
-    """An arc from the foot of one node to the foot of another, or of itself."""
-    toward = 12 if origin.x < target.x else -12
-    start, end = (origin.x + toward, origin.y + origin.height / 2), (target.x - toward, target.y + target.height / 2)
-    sag = min(50, 34 + math.dist(start, end) / 12)
-    return Arrow([start, (start[0] + toward, start[1] + sag), (end[0] - toward, end[1] + sag), end], curved=True)
+    """A bow from one node to another, or under one node back to itself."""
+    if origin is target:
+        first, second = ((origin.x + side, origin.y + origin.height / 2 + 45) for side in (36, -36))
+    else:
+        right, down = target.x - origin.x, target.y - origin.y
+        length = max(1, math.hypot(right, down))
+        bow = (origin.height / 2 + min(70, 14 + length / 10)) / length
+        first, second = ((origin.x + n * right + bow * down, origin.y + n * down - bow * right) for n in (0.3, 0.7))
+    start, end = (border((n.x, n.y), n.width, n.height, near) for n, near in ((origin, first), (target, second)))
+    return Arrow([start, first, second, end], curved=True)

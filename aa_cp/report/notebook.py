@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from aa_cp.antialignment.result import Result
+from aa_cp.report import untaken_text
 from aa_cp.report.figure import cell_image
 from aa_cp.report.markup import render
 from aa_cp.report.novelty import run_marks
@@ -16,10 +17,19 @@ MOST_ROWS = 40
 def result_html(result: Result) -> str:
     tables = [
         (each, side_by_side(each.run or (), [near.trace for near in each.nearest[:1]], each.question.metric))
-        for each in result.top
+        for each in [*result.top, *filter(None, [result.without_empty_run])]
     ]
-    picture = cell_image(result.subject, run_marks(result))
-    return render("cell.html", result=result, tables=tables, picture=picture, most_rows=MOST_ROWS)
+    pictured, untaken = result.without_empty_run or result, getattr(result, "untaken", None)
+    return render(
+        "cell.html",
+        result=result,
+        tables=tables,
+        pictured=pictured,
+        picture=cell_image(result.subject, run_marks(pictured)),
+        untaken=untaken and [untaken_text.sentence(step, untaken) for step in untaken.steps[:10]],
+        untaken_remarks=untaken and untaken_text.remarks(untaken),
+        most_rows=MOST_ROWS,
+    )
 
 
 def table_html(

@@ -4,14 +4,25 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from aa_cp.alignment.aligning import align_log
+from aa_cp.answer import Subject
 from aa_cp.antialignment.profile import profile
 from aa_cp.antialignment.result import Result
+from aa_cp.antialignment.untaken import Untaken, untaken_steps
+from aa_cp.clock import Clock
+from aa_cp.report import untaken_text
 from aa_cp.report.chart import Chart
 from aa_cp.report.figure import ModelFigures
-from aa_cp.report.marks import ranges
+from aa_cp.report.folding import folded
+from aa_cp.report.marks import Marks, Tag, ranges
 from aa_cp.report.markup import page
 from aa_cp.report.novelty import Novelty, Seen, run_marks, seen_in
+from aa_cp.report.sensitivity import Sensitivity
+from aa_cp.report.sensitivity_chart import SensitivityChart
 from aa_cp.report.side_by_side import Row, side_by_side
+from aa_cp.settings import Settings
+
+UNTAKEN_SECONDS = 5.0
 
 
 class Deviation(NamedTuple):
@@ -24,17 +35,47 @@ class Deviation(NamedTuple):
 
 
 def to_html(result: Result) -> str:
-    """Takes a few seconds at most for the values by length, and some more to lay out a large net."""
-    figures = ModelFigures(result.subject, [name for each in result.top for name in each.firing_sequence or ()])
+    """Takes some seconds at most for the charts and the untaken steps, and some more to lay out a large net."""
+    runs = [*result.top, *filter(None, [result.without_empty_run])]
+    figures = ModelFigures(result.subject, [name for each in runs for name in each.firing_sequence or ()])
     seen = None if result.run is None else seen_in(result.subject.reference)
-    values = profile(result)
+    untaken = None if result.question.against_model else getattr(result, "untaken", None) or _untaken(result.subject)
+    # No discount touches the empty run, so charts in which it decides would be flat.
+    charted = result.without_empty_run or result
+    values, longest = profile(charted)
+    known = any(value.ceiling is not None for value in values)
+    varies = known and charted.question.gives_precision and charted.run is not None
     return page(
         "page.html",
         result=result,
-        deviations=[_deviation(each, figures, seen) for each in result.top],
-        chart=Chart(result, values) if any(value.ceiling is not None for value in values) else None,
+        deviations=[_deviation(each, figures, seen) for each in runs],
+        untaken=untaken,
+        untaken_figure=untaken and untaken.steps and figures.figure(_untaken_marks(untaken)),
+        untaken_remarks=untaken and untaken_text.remarks(untaken),
+        charted=charted,
+        chart=Chart(charted, values) if known else None,
+        curve=SensitivityChart(charted, Sensitivity(charted, values, longest)) if varies else None,
         ranges=ranges,
+        folded=folded,
     )
+
+
+def _untaken(subject: Subject) -> Untaken:
+    clock = Clock(UNTAKEN_SECONDS)
+    aligned = align_log(subject.net, subject.log, Settings(backend="search"), clock.within(UNTAKEN_SECONDS / 2))
+    runs = {each.trace: each.run for each in aligned.variants if each.run is not None and each.status == "optimal"}
+    return untaken_steps(subject.net, subject.log, clock, runs)
+
+
+def _untaken_marks(untaken: Untaken) -> Marks:
+    tags = []
+    for rank, step in enumerate(untaken.steps, 1):
+        tags += [
+            Tag("untaken", name, step.cases, str(rank), str(rank), step.after_transitions) for name in step.transitions
+        ]
+        if step.activity is None:
+            tags += [Tag("untaken", name, step.cases, str(rank), f"{rank} (end)") for name in step.after_transitions]
+    return Marks(tags=tags, legend=[("untaken", "ranks in the list below"), ("way", "the step that is chosen there")])
 
 
 def _deviation(result: Result, figures: ModelFigures, seen: Seen | None) -> Deviation:

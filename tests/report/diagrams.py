@@ -1,5 +1,6 @@
 """BPMN files for the tests of drawings."""
 
+from itertools import pairwise
 from xml.sax.saxutils import quoteattr
 
 NAMESPACES = (
@@ -9,7 +10,7 @@ NAMESPACES = (
 
 
 def flows(*chains):
-    pairs = [pair for chain in map(str.split, chains) for pair in zip(chain, chain[1:], strict=False)]
+    pairs = [pair for chain in map(str.split, chains) for pair in pairwise(chain)]
     return "".join(f'<sequenceFlow id="{a}_{b}" sourceRef="{a}" targetRef="{b}"/>' for a, b in pairs)
 
 
@@ -28,7 +29,8 @@ def order(path, boxes=None, packing="pack"):
         <boundaryEvent id="late" attachedToRef="prepare"><timerEventDefinition/></boundaryEvent>
         <task id="cancel" name="cancel"/><task id="ship" name="ship"/><exclusiveGateway id="done"/><endEvent id="end"/>
         {flows("start take prepare ship done end", "late cancel done")}
-        </process><b:BPMNDiagram><b:BPMNPlane bpmnElement="order">{shapes}</b:BPMNPlane></b:BPMNDiagram></definitions>""",
+        </process>
+        <b:BPMNDiagram><b:BPMNPlane bpmnElement="order">{shapes}</b:BPMNPlane></b:BPMNDiagram></definitions>""",
         encoding="utf-8",
     )
     return path

@@ -7,6 +7,7 @@ import aa_cp
 from aa_cp.net import Net
 from tests.nets import MODELS, log, net
 
+CLAIMS = (MODELS / "claims.bpmn", MODELS / "claims.csv")
 BANKING = (MODELS / "banking_loop.pnml", MODELS / "banking.csv")
 CHOICES = net("a: i > p", "b: p > o", "c: p > o", "d: p > o")
 LOOP = net("a: i > p", "b: p > p", "c: p > o")
@@ -61,5 +62,9 @@ KINDS = {
     "empty run": (lambda: aa_cp.precision(net("-: i > o", "a: i > o"), log("a")), "The empty run"),
     "no firing": (lambda: aa_cp.precision(net("a: i > i", final="i"), log("a")), "The empty run"),
     "empty log": (lambda: aa_cp.precision(CHOICES, []), "0 cases"),
+    "top precision": (lambda: aa_cp.precision(CHOICES, log("ab"), top=2), "added to the log"),
+    "constrained": (lambda: aa_cp.precision(LOOP, log("abc"), max_repeats=2, through="b"), "through 'b'"),
+    "case ids": (lambda: aa_cp.precision(LOOP, log("ac", "abc"), case_ids=True), "ids: 2"),
+    "little room": (lambda: aa_cp.precision(LOOP, log("abc"), epsilon=3), "leaves little room"),
     "loop": (lambda: aa_cp.precision(LOOP, log("abc"), epsilon=0), "without end"),
 }

@@ -1,7 +1,9 @@
 import aa_cp
+from aa_cp.report import align_page
 from aa_cp.report.page import to_html
 from tests.nets import log, net
-from tests.report.samples import KINDS, MARKUP, full_of_markup
+from tests.report.diagrams import COLLAPSED, order
+from tests.report.samples import CLAIMS, KINDS, MARKUP, full_of_markup
 
 
 def view(figure):
@@ -28,7 +30,7 @@ def test_the_policy_lets_no_other_script_run(visit):
     page = visit(html)
     assert page.title() != "ran"
     assert "Content Security Policy" in visit.trouble.pop()
-    assert page.locator(".controls:visible").count() == 2
+    assert page.locator(".deviation .controls:visible").count() == 2
 
 
 def test_a_net_without_a_run_can_be_explored(visit):
@@ -66,3 +68,54 @@ def test_a_net_of_150_transitions_opens_readable_and_can_be_explored(visit):
     figure.get_by_label("Next step").click()
     assert figure.locator(".canvas:visible .visible").count() == 30
     assert figure.locator("output").inner_text() == "Step 30"
+
+
+def within(inner, outer):
+    inner, outer = inner.bounding_box(), outer.bounding_box()
+    return all(
+        outer[at] <= inner[at] <= outer[at] + outer[size] - inner[size]
+        for at, size in [("x", "width"), ("y", "height")]
+    )
+
+
+def test_a_large_net_opens_where_the_run_leaves_the_log_and_can_be_folded(visit):
+    rows = [row for n in range(14) for row in (f"a{n}: p{n} > q{n}", f"-: q{n} > r{n}", f"-: r{n} > p{n + 1}")]
+    model = net(*rows, "other: p11 > q11", initial="p0", final="p14")
+    figure = visit(to_html(aa_cp.precision(model, [[f"a{n}" for n in range(14)]]))).locator("#deviation-1 figure")
+    for tab, silent in (("Whole net", 28), ("Silent steps folded", 0)):
+        figure.get_by_role("button", name=tab).click()
+        canvas = figure.locator(".canvas:visible")
+        assert figure.locator("output").inner_text() == "Step 12"
+        assert canvas.locator(".node.current .label").text_content() == "other"
+        assert within(canvas.locator(".node.current"), canvas)
+        assert not within(canvas.locator(".visible").first, canvas)
+        assert canvas.locator(".node.silent").count() == silent
+
+
+def test_a_bpmn_file_is_shown_as_its_own_diagram_with_the_run_and_the_untaken_steps(visit):
+    page = visit(to_html(aa_cp.precision(*CLAIMS)))
+    run, untaken = page.locator("#deviation-1 .canvas"), page.locator("#untaken")
+    assert [run.locator(kind).count() for kind in (".place", ".visible", ".gateway", ".lane")] == [0, 7, 7, 2]
+    assert run.locator(".visible.fired .label").all_text_contents() == ["register claim", "reject claim", "close claim"]
+    assert run.locator(".arc.fired title").all_text_contents() == ["small claim"]
+    for task in run.locator(".visible").all():
+        assert within(task.locator(".label"), task.locator(".outline"))
+    assert untaken.locator("td").all_inner_texts()[:4] == ["1", "reject claim", "register claim", "40"]
+    assert untaken.locator(".link:visible").get_attribute("data-key") == "1"
+    untaken.locator("button[data-show='2']").click()
+    assert untaken.locator(".link:visible").get_attribute("data-key") == "2"
+    assert page.locator("#sensitivity .band").is_visible()
+    assert page.locator("#sensitivity circle.change").count() > 0
+
+
+def test_the_page_of_alignments_shows_deviations_on_a_diagram_whose_names_stay_text(visit, tmp_path):
+    model = order(tmp_path / "order.bpmn", COLLAPSED, packing=MARKUP[1])
+    traces = [["take", "pick", "ship"], ["take", "pick", MARKUP[1], "ship", "ship"], ["take", "cancel", MARKUP[0]]]
+    page = visit(align_page.to_html(aa_cp.align(model, traces)))
+    assert sorted(page.locator(".canvas:visible .pill").all_text_contents()) == ["1 extra", "1 skipped"]
+    page.get_by_role("button", name="Subprocesses opened").click()
+    page.get_by_role("button", name=MARKUP[1]).click()
+    assert page.locator(".canvas:visible .node.current.skipped title").text_content() == f"{MARKUP[1]} (pack)"
+    assert sorted(page.locator(".chip.extra").all_text_contents()) == [MARKUP[0], "ship"]
+    assert page.locator("script").count() == 1
+    assert page.locator("img").count() == 0

@@ -1,10 +1,14 @@
+import base64
+from fractions import Fraction
+
 import pytest
-from lxml import html
+from lxml import etree, html
 
 import aa_cp
-from aa_cp.report import figure, wording
+from aa_cp.report import align_page, figure, wording
 from aa_cp.report.drawing import layout
 from aa_cp.report.drawing import net as net_drawing
+from aa_cp.report.notebook import table_html
 from aa_cp.report.page import to_html
 from tests.nets import log, net
 from tests.report.samples import BANKING, CHOICES, KINDS, LOOP, chain
@@ -29,18 +33,22 @@ def test_every_kind_of_result_has_a_page_and_a_notebook_cell(kind):
     assert phrase in texts(page, "//body")[0]
     assert wording.headline(result) in cell.text_content()
     assert not cell.xpath("//script | //style")
-    assert len(page.xpath("//figure")) == len(result.top)
-    assert texts(page, "//td[@class='step'][text()]") == [step for each in result.top for step in each.run or ()]
+    runs = [*result.top, *filter(None, [result.without_empty_run])]
+    assert len(page.xpath("//section[@class='deviation']/figure")) == len(runs)
+    assert len(cell.xpath("//img")) == 1
+    assert texts(page, "//td[@class='step'][text()]") == [step for each in runs for step in each.run or ()]
 
 
 def test_the_command_writes_the_banking_report(command, tmp_path):
     code, _, _ = command("precision", *BANKING, "--report", tmp_path / "report.html")
     page = html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert code == 0
-    assert texts(page, "//g[@class='pill step']") == ["1", "2", "3–14", "15", "16", "17"]
+    assert texts(page, f"{DRAWING}/g[@class='pill step']") == ["1", "2", "3–14", "15", "16", "17"]
     assert texts(page, "//ul[@class='new-repeats']//small") == ["12 times; at most 1 in a case"]
     assert texts(page, "//table[@class='comparison']//th")[2].startswith("1 case11 edits away")
     assert texts(page, "//g[rect[@class='own']]/title") == ["17 steps: 0.2087 (proven)"]
+    assert texts(page, f"{DRAWING}/g[contains(@class, 'departure')]/title")[0].startswith("process cash payment")
+    assert "0.050.7913 (proven)17 steps" in texts(page, "//section[@id='sensitivity']//tr")
     assert not page.xpath("//p[@class='note']")
     assert all(link.startswith("#") for link in page.xpath("//@href | //@src"))
 
@@ -48,7 +56,7 @@ def test_the_command_writes_the_banking_report(command, tmp_path):
 def test_only_the_transition_that_fired_is_marked_among_those_of_one_label():
     model = net("a: i > p", "a: i > q", "b: p > o", "c: q > o")
     page = page_of(aa_cp.precision(model, log("ab")))
-    assert texts(page, "//g[contains(@class, 'visible fired')]/title") == ["a (t1)", "c (t3)"]
+    assert texts(page, f"{DRAWING}/g[contains(@class, 'visible fired')]/title") == ["a (t1)", "c (t3)"]
 
 
 def test_weights_and_tokens_are_written():
@@ -64,6 +72,7 @@ def test_control_characters_are_spelt_out():
 
 def test_a_layout_that_takes_too_long_gives_way_to_columns(monkeypatch):
     monkeypatch.setattr(layout, "_DOT", "import threading; threading.Event().wait()")
+    monkeypatch.setattr(layout, "_recent", {})
     monkeypatch.setattr(figure, "LAYOUT_SECONDS", 0.05)
     page = page_of(aa_cp.precision(LOOP, log("abc")))
     assert "set in columns" in texts(page, "//p[@class='note']")[0]
@@ -91,6 +100,42 @@ def test_a_long_run_is_cut_short_in_a_notebook():
     cell = html.fromstring(aa_cp.anti_align(LOOP, log("ac"), max_length=50)._repr_html_())
     assert len(cell.xpath("//tr[td]")) == 40
     assert "10 more rows" in cell.text_content()
+
+
+def test_a_cell_shows_the_run_on_the_model_and_of_a_large_one_the_part_where_it_leaves_the_log():
+    labels = [f"step {number}" for number in range(30)]
+    cell = html.fromstring(aa_cp.precision(chain(labels), [labels[:20]])._repr_html_())
+    image = etree.fromstring(base64.b64decode(cell.xpath("//img/@src")[0].partition(",")[2]))
+    left, _, width, _ = map(float, image[0].get("viewBox").split())
+    (departure,) = image.xpath("//*[contains(@class, 'departure')]")
+    assert departure[0].text == "step 20 (step 20)"
+    assert left < float(departure.get("transform").removeprefix("translate(").split()[0]) < left + width
+    assert len(image.xpath("//*[@class='pill step']")) == 30
+
+
+def test_the_page_of_alignments_puts_a_skip_on_the_transition_that_was_skipped(tmp_path):
+    model = net("a: i > p", "b: p > q", "a: q > r", "c: r > o")
+    result = aa_cp.align(model, log("abc", "abc", "abac", "abbacx"), report=tmp_path / "page.html")
+    page = html.fromstring((tmp_path / "page.html").read_text(encoding="utf-8"))
+    assert texts(page, "//g[contains(@class, 'visible used skipped')]/title") == ["a (t2)"]
+    assert sorted(texts(page, "//g[contains(@class, 'pill')]")) == ["1 extra", "2 skipped"]
+    assert texts(page, "//table[contains(@class, 'activities')]//td[1]") == ["a", "b", "x not in the model"]
+    assert page.xpath("//table[contains(@class, 'variants')]//tr[2]//span/@class")[2] == "chip skipped"
+    assert texts(html.fromstring(result._repr_html_()), "//tr[2]/td") == ["a", "2", "0", "6"]
+
+
+@pytest.mark.parametrize(("model", "traces"), [(LOOP, []), (LOOP, log("ac")), (net("a: i > p", "b: q > o"), log("a"))])
+def test_alignments_with_nothing_to_show_have_a_page_and_a_cell(model, traces):
+    result = aa_cp.align(model, traces)
+    assert texts(html.fromstring(align_page.to_html(result)), "//h2") == ["The model"]
+    assert html.fromstring(result._repr_html_()).xpath("//img")
+
+
+def test_a_table_in_a_notebook_spells_numbers_and_escapes_text():
+    rows = [("<i>", 1050, Fraction(1, 3), None, ("a", "b"))] * 3
+    cell = html.fromstring(table_html(list("vwxyz"), rows, most_rows=2))
+    assert texts(cell, "//tr[2]/td") == ["<i>", "1,050", "0.3333", "", "a → b"]
+    assert "1 more row" in cell.text_content()
 
 
 def test_inspections_and_verifications_show_in_a_notebook():

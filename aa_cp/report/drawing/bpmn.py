@@ -8,7 +8,7 @@ from aa_cp.report.drawing.bpmn_layout import Placement, place, process_of
 from aa_cp.report.drawing.bpmn_signs import caption, node_of
 from aa_cp.report.drawing.layout import Point
 from aa_cp.report.drawing.lettering import SIZE, fitted
-from aa_cp.report.drawing.shapes import Arrow, Drawing, Passage
+from aa_cp.report.drawing.shapes import Arrow, Drawing, Passage, border
 
 PAGE_WIDTH = 1100
 ZOOMS = (0.7, 0.8, 0.9, 1.0, 1.2, 1.4, 1.6)
@@ -91,17 +91,9 @@ def _corners(flow: Flow, bounds: Mapping[str, Bounds], zoom: float | None) -> li
     points = points or [_centre(source), _centre(target)]
     for end, beside, at in ((0, 1, source), (-1, -2, target)):
         if math.dist(points[end], _centre(at)) < min(at.width, at.height) / 4:
-            points[end] = _border(at, points[beside])
+            points[end] = border(_centre(at), at.width, at.height, points[beside])
     return points
 
 
 def _centre(bounds: Bounds) -> Point:
     return bounds.x + bounds.width / 2, bounds.y + bounds.height / 2
-
-
-def _border(bounds: Bounds, toward: Point) -> Point:
-    """Where the line from a rectangle's centre to a point leaves it."""
-    x, y = _centre(bounds)
-    right, down = toward[0] - x, toward[1] - y
-    share = min(1, bounds.width / 2 / abs(right) if right else math.inf, bounds.height / 2 / abs(down) if down else 1)
-    return x + share * right, y + share * down

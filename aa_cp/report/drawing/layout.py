@@ -4,7 +4,6 @@ import subprocess
 import sys
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Point = tuple[float, float]
@@ -12,6 +11,8 @@ Arc = tuple[int, int]
 
 _POINTS_PER_INCH = 72
 _DOT = "import sys, pygraphviz as g; sys.stdout.buffer.write(g.AGraph(string=input()).draw(format='plain', prog='dot'))"
+_recent: dict[str, str] = {}
+"""Graphviz's output by its input. A notebook shows one model many times."""
 
 
 class Shape(NamedTuple):
@@ -64,12 +65,15 @@ def _by_graphviz(shapes: Sequence[Shape], pulls: Mapping[Arc, int], seconds: flo
     return layout if layout.curves.keys() == pulls.keys() else None
 
 
-@lru_cache(maxsize=16)
 def _dot(source: str, seconds: float) -> str:
     """Graphviz has a process of its own because it cannot be stopped in any other way."""
-    command = [sys.executable, "-P", "-c", _DOT]
-    done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=seconds, check=True)
-    return done.stdout.decode(errors="replace")
+    if (output := _recent.get(source)) is None:
+        command = [sys.executable, "-P", "-c", _DOT]
+        done = subprocess.run(command, input=source.encode(), capture_output=True, timeout=seconds, check=True)
+        if len(_recent) >= 32:
+            _recent.clear()
+        output = _recent[source] = done.stdout.decode(errors="replace")
+    return output
 
 
 def _ways_back(shapes: Sequence[Shape], arcs: Sequence[Arc]) -> set[Arc]:

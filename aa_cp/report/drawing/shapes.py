@@ -89,6 +89,13 @@ class Drawing:
         return min(xs) - MARGIN, min(ys) - MARGIN, max(xs) - min(xs) + 2 * MARGIN, max(ys) - min(ys) + 2 * MARGIN
 
 
+def border(centre: Point, width: float, height: float, toward: Point) -> Point:
+    """Where the line from a rectangle's centre to a point leaves it."""
+    right, down = toward[0] - centre[0], toward[1] - centre[1]
+    share = 1 / max(1, 2 * abs(right) / width, 2 * abs(down) / height)
+    return centre[0] + share * right, centre[1] + share * down
+
+
 def circle(radius: float) -> str:
     return f"M{-radius:.1f},0a{radius:.1f},{radius:.1f} 0 1 0 0,-.01z"
 
