@@ -47,7 +47,7 @@ def test_a_net_of_150_transitions_opens_readable_and_can_be_explored(visit):
     assert figure.locator(".visible.fired .label").nth(1).bounding_box()["height"] >= 11
     assert figure.locator(".overview").first.is_visible()
 
-    page.locator("td [data-show='30']").click()
+    page.locator(".comparison [data-show='30']").click()
     frame, last = figure.locator(".canvas:visible").bounding_box(), figure.locator(".node.current").bounding_box()
     assert frame["x"] < last["x"] < last["x"] + last["width"] < frame["x"] + frame["width"]
     figure.get_by_label("Previous step").click()
