@@ -1,6 +1,7 @@
 """Which transitions lie on some run, as far as a short search can tell for certain."""
 
 from collections import defaultdict
+from collections.abc import Collection
 
 from aa_cp.net import Net, Transition
 
@@ -8,17 +9,21 @@ _Marking = frozenset[tuple[int, int]]
 """The places that hold tokens, and how many."""
 
 
-def used_transitions(net: Net, effort: int) -> set[str] | None:
-    """The ids of the transitions that runs fire. None if that takes looking at more than `effort` arcs and tokens."""
+def used_transitions(net: Net, effort: int, enough: Collection[str] = ()) -> set[str] | None:
+    """The ids of the transitions that runs fire. None if that takes looking at more than `effort` arcs and tokens.
+
+    If `enough` names some, the search ends as soon as it has found those, and may leave out others.
+    """
     if len(net.transitions) > effort // 10:
         return None
-    finals = {_sparse(final) for final in net.finals}
-    steps = _StubbornSets(net, finals)
-    start = _sparse(net.initial)
-    arrivals: dict[_Marking, list[tuple[_Marking, str]]] = {start: []}
-    pending = [start]
-    while pending:
-        marking = pending.pop()
+    finishing = {_sparse(final) for final in net.finals}
+    steps = _StubbornSets(net, finishing)
+    queue = [_sparse(net.initial)]
+    # For each marking found, the firings that lead to it and are not yet known to lie on a run.
+    arrivals: dict[_Marking, list[tuple[_Marking, str]]] = {queue[0]: []}
+    used: set[str] = set()
+    missing = set(enough)
+    for marking in queue:
         for transition in steps.choose(dict(marking)):
             tokens = dict(marking)
             for place, change in transition.effect.items():
@@ -26,17 +31,21 @@ def used_transitions(net: Net, effort: int) -> set[str] | None:
             after = frozenset(pair for pair in tokens.items() if pair[1])
             if after not in arrivals:
                 arrivals[after] = []
-                pending.append(after)
+                queue.append(after)
             arrivals[after].append((marking, transition.id))
-            steps.effort += len(tokens) + 5
+            on_a_run = [arrivals[after].pop()] if after in finishing else []
+            while on_a_run:
+                before, name = on_a_run.pop()
+                used.add(name)
+                missing.discard(name)
+                finishing.add(before)
+                on_a_run += arrivals[before]
+                arrivals[before] = []
+            if enough and not missing:
+                return used
+            steps.effort += len(tokens) + 10
             if steps.effort > effort:
                 return None
-    used = set()
-    pending = list(finals)
-    while pending:
-        for before, name in arrivals.pop(pending.pop(), ()):
-            used.add(name)
-            pending.append(before)
     return used
 
 

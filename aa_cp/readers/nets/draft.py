@@ -134,7 +134,7 @@ class Draft:
 
     def _idle_notes(self, net: Net) -> Iterator[str]:
         """Precision looks at runs only, so it does not show a part of the model that can never finish."""
-        used = used_transitions(net, self.checking_effort)
+        used = used_transitions(net, self.checking_effort, [t.id for t in net.transitions if t.label is not None])
         if used is None:
             return
         if not used and net.initial not in net.finals:
