@@ -141,3 +141,9 @@ def test_an_empty_pool_is_no_second_process(write):
 def test_what_cannot_be_honoured_is_refused_by_name(write, text, words):
     with refused(*words):
         read_model(write(text))
+
+
+def test_the_net_stays_the_one_that_saved_answers_name(write):
+    inner = subprocess("start1>and>a>stop and>or1>b>or2>end1 or1>c>or2", stop=TERMINATE)
+    net = read_model(write(bpmn("start>sub>d>end on>e>end", sub=inner, on=boundary("sub")))).net
+    assert net.fingerprint().startswith("sha256:4a01d918cd43406ef7e610d")

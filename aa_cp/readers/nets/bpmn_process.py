@@ -31,8 +31,8 @@ _ALLOWED = {
     "handler": _EXTERNAL | {"signal", "error", "escalation"},
     "intermediateCatchEvent": _EXTERNAL | {"signal", "link"},
     "boundaryEvent": _EXTERNAL | _TRIGGERS,
-    "intermediateThrowEvent": {"message", "signal", "link", "escalation", "error"},
-    "endEvent": _TRIGGERS | {"message", "terminate", "link"},
+    "intermediateThrowEvent": _EXTERNAL | {"signal", "link", "escalation", "error"},
+    "endEvent": _EXTERNAL | _TRIGGERS | {"terminate", "link"},
 }
 """The definitions that each event may have; "handler" is the start event of an event subprocess."""
 _THROWING = ("intermediateThrowEvent", "endEvent")

@@ -95,7 +95,7 @@ class Node:
         events = [[node] for node in self.inner if node.kind is Kind.START]
         roots = [node for node in self.inner if not node.incoming and node.kind is not Kind.BOUNDARY]
         always = [] if events else [node for node in roots if not node.instantiates]
-        return events + [[n for n in roots if n is root or n in always] for root in roots if root.instantiates] or [
+        return events + [[root, *always] for root in roots if root.instantiates and root.kind is not Kind.START] or [
             always
         ]
 

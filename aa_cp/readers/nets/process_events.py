@@ -119,7 +119,7 @@ def _route_signals(draft: Draft, process: Node) -> None:
         node.receivers = [event for event in events if event not in node.catchers]
         if node.catchers:
             event = node.catchers[0]
-            if len(events) > 1 or not (event.interrupting or event.host in ancestors(node, parents)):
+            if len(events) > 1 or not (event.interrupting or event.host in list(ancestors(node, parents))):
                 raise draft.error(
                     f"the signal of {node} goes to {listed(events)}, which cannot be honoured: a subprocess must be "
                     "its only catcher, and either hold the throwing event or be interrupted; use plain gateways"

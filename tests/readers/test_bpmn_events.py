@@ -1,0 +1,148 @@
+"""BPMN events: who catches what, event subprocesses, and boundary events that do not interrupt."""
+
+import random
+from collections import Counter
+
+import pytest
+
+import aa_cp
+from aa_cp.errors import InputError
+from aa_cp.readers import read_model
+from tests.readers.bpmn_game import Game, RandomProcess, net_runs, to_xml
+from tests.readers.samples import bpmn, language, mentions, process_body, refused
+
+DEFINED = (
+    '<error id="e1" errorCode="7"/><error id="e2" errorCode="7"/><error id="e3" errorCode="8"/><error id="bare"/>'
+    '<escalation id="up" escalationCode="1"/><escalation id="other" escalationCode="2"/><signal id="go" name="Go"/>'
+    '<errorEventDefinition id="d" errorRef="e1"/><terminateEventDefinition id="t"/><compensateEventDefinition id="u"/>'
+)
+GOES_ON = 'cancelActivity="false"'
+
+
+def event(tag, name, content="", attributes=""):
+    return f'<{tag}Event id="{name}" {attributes}>{content}</{tag}Event>'
+
+
+def on(host, content, attributes="", name="on"):
+    return event("boundary", name, content, f'attachedToRef="{host}" {attributes}')
+
+
+def sub(name, flows, attributes="", **elements):
+    return f'<subProcess id="{name}" {attributes}>{process_body(flows, **elements)}</subProcess>'
+
+
+def handler(content, attributes=""):
+    return sub("handler", "when>h", 'triggeredByEvent="true"', when=event("start", "when", content, attributes))
+
+
+def defined(kind, reference=""):
+    return f'<{kind}EventDefinition {kind}Ref="{reference}"/>'
+
+
+def ref(name):
+    return f"<eventDefinitionRef>{name}</eventDefinitionRef>"
+
+
+def cycle(text):
+    return f"<timerEventDefinition><timeCycle>{text}</timeCycle></timerEventDefinition>"
+
+
+def guarded(throw, catch, attributes=""):
+    """A subprocess runs a and throws; h follows the boundary event, and n the subprocess."""
+    inner = sub("sub", "start1>a>x", x=event("end", "x", throw))
+    return "start>sub>n on>h", {"sub": inner, "on": on("sub", catch, attributes)}
+
+
+def nested(throw, near, far):
+    """The same two levels deep; i follows the inner boundary event."""
+    inner = sub("in", "start2>a>x", x=event("end", "x", throw))
+    outer = sub("out", "start1>in>m near>i", near=on("in", near, name="near"), **{"in": inner})
+    return "start>out>n on>h", {"out": outer, "on": on("out", far)}
+
+
+MESSAGE, SIGNAL = defined("message"), defined("signal", "go")
+THROW, CATCH = event("intermediateThrow", "x", SIGNAL), event("intermediateCatch", "w", SIGNAL)
+CASES = {
+    "error by reference": (*guarded(ref("d"), ref("tns:d")), "ah"),
+    "errors of one code": (*guarded(defined("error", "e1"), defined("error", "e2")), "ah"),
+    "error without a code catches any": (*guarded(defined("error", "e1"), defined("error", "bare")), "ah"),
+    "error passes another code": (*nested(ref("d"), defined("error", "e3"), defined("error")), "in ain ah"),
+    "innermost catch wins": (*nested(ref("d"), defined("error"), MESSAGE), "ain h ah aih"),
+    "uncaught error ends the process": ("start>sub>n", {"sub": sub("sub", "a>x", x=event("end", "x", ref("d")))}, "a"),
+    "cancel": (*guarded(defined("cancel"), defined("cancel")), "ah"),
+    "escalation": (*guarded(defined("escalation", "up"), defined("escalation", "up")), "ah"),
+    "escalation that goes on": (*guarded(defined("escalation", "up"), defined("escalation"), GOES_ON), "ahn anh"),
+    "uncaught escalation": (*guarded(defined("escalation", "up"), defined("escalation", "other")), "an"),
+    "terminate by reference": ("start>and>a>x and>b", {"x": event("end", "x", ref("t"))}, "a ab ba"),
+    "boundary event that goes on": ("start>a>b on>r", {"on": on("a", MESSAGE, GOES_ON)}, "ab rab arb abr"),
+    "timer cycle": ("start>a on>r", {"on": on("a", cycle("R/P1D"), GOES_ON)}, "a ar ra arr rar rra"),
+    "timer with a count": ("start>a on>r", {"on": on("a", cycle("R1/P1D"), GOES_ON)}, "a ar ra"),
+    "join waits for the activity": ("start>a>or>c on>r>or", {"on": on("a", MESSAGE, GOES_ON)}, "ac arc rac"),
+    "event subprocess": ("start>a>b", {"h0": handler(MESSAGE)}, "ab h ah abh"),
+    "event subprocess that goes on": ("start>a", {"h0": handler(MESSAGE, 'isInterrupting="false"')}, "a ah ha"),
+    "error handler": ("start>xor>a>x xor>b", {"x": event("end", "x", ref("d")), "h0": handler(ref("d"))}, "ah b"),
+    "signal": ("start>and>a>x and>w>b", {"x": THROW, "w": CATCH}, "ab"),
+    "signal from outside": ("start>w>b", {"w": CATCH}, "b"),
+    "signal stops a neighbour": (
+        "start>and>a>x>b and>sub on>h",
+        {"x": THROW, "sub": sub("sub", "start1>c"), "on": on("sub", SIGNAL)},
+        "abc acb cab abh ahb",
+    ),
+    "task that starts the process": ("start>a r>b", {"r": '<receiveTask id="r" name="r" instantiate="true"/>'}, "a rb"),
+}
+
+
+@pytest.mark.parametrize(("flows", "elements", "runs"), CASES.values(), ids=CASES)
+def test_runs(write, flows, elements, runs):
+    assert language(read_model(write(bpmn(flows, DEFINED, **elements))).net, 3) == set(runs.split())
+
+
+def test_random_processes_have_the_runs_of_the_token_game(write):
+    compared = Counter()
+    for seed in range(80):
+        rng = random.Random(seed)
+        process = RandomProcess(rng, rng.randint(2, 6)).process
+        try:
+            runs = net_runs(read_model(write(to_xml(process))).net, 3, 400)
+        except InputError as error:
+            assert "the signal of" in str(error)  # noqa: PT017
+            continue
+        if runs and (expected := Game(process).runs(3, 600)):
+            assert runs == expected, seed
+            compared.update({(part.event, part.interrupts) for part in process.walk()})
+    assert len(compared) >= 10
+    assert compared["", True] > 45
+
+
+def test_a_reminder_leaves_the_net_bounded(write):
+    net = read_model(write(bpmn("start>a on>r", on=on("a", cycle("0 0 9 * * ?"), GOES_ON)))).net
+    assert aa_cp.precision(net, [["a"]]).stats.automaton_states == 2
+
+
+@pytest.mark.parametrize(
+    ("flows", "elements", "words"),
+    [
+        ("start>x", {"x": event("end", "x", ref("gone"))}, ["'x'", "'gone'", "no event definition"]),
+        ("start>x", {"x": event("end", "x", ref("u"))}, ["'x'", "compensation"]),
+        ("start>x", {"x": event("end", "x", "<newEventDefinition/>")}, ["'x'", "newEventDefinition"]),
+        ("start>x", {"x": event("end", "x", ref("d") + ref("t"))}, ["'x'", "several results"]),
+        ("start>x>a", {"x": event("intermediateCatch", "x", ref("d"))}, ["'x'", "errorEventDefinition"]),
+        ("start>x", {"x": '<magicGateway id="x"/>'}, ["'x'", "magicGateway"]),
+        ("start>a on>b", {"on": on("a", ref("d"), GOES_ON)}, ["'on'", "does not interrupt"]),
+        ("start>a>on", {"on": on("a", MESSAGE)}, ["'on'", "into the boundary event"]),
+        ("start>handler", {"handler": handler(MESSAGE)}, ["'handler'", "only its start event"]),
+        ("start>b", {"f": '<sequenceFlow id="f" sourceRef="b"/>'}, ["'f' from 'b'", "no target"]),
+        ("start>x>sub on>h", {"x": THROW, "sub": sub("sub", "a"), "on": on("sub", SIGNAL, GOES_ON)}, ["'x'", "signal"]),
+    ],
+    ids=lambda value: value[-1] if isinstance(value, list) else "",
+)
+def test_what_is_not_understood_is_refused_by_name(write, flows, elements, words):
+    with refused(*words):
+        read_model(write(bpmn(flows, DEFINED, **elements)))
+
+
+def test_activities_that_no_run_holds_are_named(write):
+    [warning] = read_model(write(bpmn("start>xor1>a xor1>xor2>b>and>d xor2>c>and"))).warnings
+    assert "holds 'b', 'c', 'd':" in warning
+    assert mentions(read_model(write(bpmn("start>xor>a>and xor>b>and"))).warnings, "never finish")
+    assert read_model(write(bpmn("start>and1>a>and2>c and1>b>and2"))).warnings == ()
