@@ -177,3 +177,10 @@ def test_saving_never_overwrites_an_input(write):
     with refused("would overwrite"):
         read_model(path, save_model=str(path))
     assert path.read_text() == pnml()
+
+
+def test_a_prom5_transition_without_a_log_event_is_silent(write):
+    logged = '<toolspecific tool="ProM"><logevent><name>a</name><type>complete</type></logevent></toolspecific>'
+    model = read_model(write(pnml(logged, more='<transition id="u"><name><text>route</text></name></transition>')))
+    assert model.net.labels == ("a+complete",)
+    assert mentions(model.warnings, "silent", "'route'")

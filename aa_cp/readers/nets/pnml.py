@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 
 from aa_cp.errors import InputError
-from aa_cp.readers.names import quoted, quoted_list, tidy
+from aa_cp.readers.names import quoted, quoted_list
 from aa_cp.readers.nets.draft import TOKEN_LIMIT, Draft, Step, Tokens
-from aa_cp.readers.nets.workflow_frame import unframed
+from aa_cp.readers.nets.pnml_labels import activity_of, is_true, label_of, operator_of, value_of
 from aa_cp.readers.source import Source
 from aa_cp.readers.xml import Element, child, children, parse, tag
 from aa_cp.text import counted
 
-INVISIBLE = "$invisible$"
 OWN_TOOL = "aa-cp"
 """A net that names this tool states its markings in full, even the empty ones."""
+ORIGINAL = "original"
 
 _COLOURED_TYPES = re.compile("symmetricnet|highlevel|hlpn|colou?red", re.IGNORECASE)
 _COLOURED_PARTS = ("{*}hlinscription", "{*}hlinitialMarking", "{*}namedsort")
@@ -33,11 +33,11 @@ def read_pnml(source: Source) -> Draft:
         names = [net.get("id", "") for net in nets]
         raise source.error(f"the file holds {len(nets)} nets, {quoted_list(names)}; save the one you mean by itself")
     draft = _Reader(source, nets[0]).draft
-    return unframed(draft) if _is_our_own(nets[0]) else draft
+    if spelled := nets[0].findtext(f"{{*}}toolspecific[@tool='{OWN_TOOL}']/{{*}}{ORIGINAL}"):
+        from aa_cp.readers.nets.portable import original
 
-
-def _is_our_own(net: Element) -> bool:
-    return any(tool.get("tool") == OWN_TOOL for tool in children(net, "toolspecific"))
+        return original(draft, spelled)
+    return draft
 
 
 def _refuse_other_kinds(source: Source, root: Element, net: Element) -> None:
@@ -47,54 +47,22 @@ def _refuse_other_kinds(source: Source, root: Element, net: Element) -> None:
         raise source.error(f"this is a timed-arc net, whose time intervals cannot be honoured; {_EXPORT}")
 
 
-def _value(element: Element) -> str:
-    """The content of a PNML label: tools put it in <text>, in <value>, in an attribute or in the label itself."""
-    held = ["".join(holder.itertext()) for name in ("text", "value") for holder in children(element, name)]
-    return next(filter(None, map(tidy, [*held, element.get("value", ""), element.text or ""])), "")
+def _net_of(node: Element) -> Element:
+    return next(node.iterancestors("{*}net"))
 
 
-def _label(element: Element, name: str) -> str:
-    label = child(element, name)
-    return tidy(element.get(name, "")) if label is None else _value(label)
-
-
-def _is_true(text: str | None) -> bool:
-    return (text or "").strip().lower() in ("true", "1", "yes")
-
-
-def _is_marked_silent(transition: Element) -> bool:
-    for part in transition.iter():
-        if _is_true(part.get("invisible")) or _is_true(part.get("silent")) or INVISIBLE in part.get("activity", ""):
-            return True
-        flag = part.get("key", part.get("name")) if tag(part) == "property" else tag(part)
-        if flag in ("invisible", "silent") and _is_true(_value(part) or "true"):
-            return True
-        if tag(part) in ("text", "value", "type") and (part.text or "").strip().endswith(INVISIBLE):
-            return True
-    return False
-
-
-def _activity(transition: Element) -> str | None:
-    if _is_marked_silent(transition):
-        return None
-    # ProM 5 keeps the event here, and only a caption in the name.
-    event = transition.find("{*}toolspecific/{*}logevent")
-    if event is not None and (name := _label(event, "name")):
-        return "+".join(filter(None, (name, _label(event, "type"))))
-    return _label(transition, "name") or None
-
-
-def _operator(node: Element) -> str | None:
-    """The WoPeD operator, such as an XOR join-split, that a node is a part of."""
-    operator = node.find("{*}toolspecific/{*}operator")
-    return None if operator is None else str(operator.get("id"))
+def _role(arc: Element) -> str:
+    name, source, target = (quoted(arc.get(key, "")) for key in ("id", "source", "target"))
+    return f"the arc {name} from {source} to {target}"
 
 
 class _Reader:
+    """Fills a draft from the element of one net."""
+
     def __init__(self, source: Source, net: Element) -> None:
         self.draft = Draft(source.name, "PNML", notes=source.notes)
         self._nodes: dict[str, Element] = {}
-        self._parts = list(self._flatten(net))
+        self._parts = [(tag(part), part) for part in self._flatten(net)]
         for node in self._find("place", "transition", *_REFERENCES):
             self._register(node)
         if not self._nodes:
@@ -120,7 +88,7 @@ class _Reader:
                 yield from self._flatten(part)
 
     def _find(self, *tags: str) -> list[Element]:
-        return [part for part in self._parts if tag(part) in tags]
+        return [part for name, part in self._parts if name in tags]
 
     def _register(self, node: Element) -> None:
         name = node.get("id", "")
@@ -128,13 +96,8 @@ class _Reader:
             raise self._error(node, f"a {tag(node)} has no id; give it one")
         first = self._nodes.setdefault(name, node)
         # WoPeD repeats the places around a subprocess inside it, under the same ids.
-        repeated = tag(first) == tag(node) == "place" and self._net_of(first) is not self._net_of(node)
-        if first is not node and not repeated:
+        if first is not node and not (tag(first) == tag(node) == "place" and _net_of(first) is not _net_of(node)):
             raise self._error(node, f"the id {quoted(name)} is used twice, so its arcs are ambiguous; make ids unique")
-
-    @staticmethod
-    def _net_of(node: Element) -> Element:
-        return next(node.iterancestors("{*}net"))
 
     def _find_subprocesses(self) -> set[str]:
         """The transitions that stand for a net on the page of the same id, which takes their place."""
@@ -154,14 +117,15 @@ class _Reader:
         return set(found)
 
     def _read_place(self, name: str, place: Element) -> None:
-        self.draft.places[name] = _label(place, "name")
-        if self._count(place, _label(place, "capacity"), f"the capacity of the place {quoted(name)}"):
+        self.draft.places[name] = label_of(place, "name")
+        capacity = label_of(place, "capacity")
+        if capacity and self._count(place, capacity, f"the capacity of the place {quoted(name)}"):
             raise self._error(place, f"the place {quoted(name)} has a capacity; model it by a complementary place")
 
     def _read_transition(self, name: str, transition: Element) -> None:
-        if _label(transition, "type").upper() == "XOR":
+        if label_of(transition, "type").upper() == "XOR":
             raise self._error(transition, f"{quoted(name)} is an XOR node; model the choice by a place and transitions")
-        self.draft.steps[name] = Step(_activity(transition))
+        self.draft.steps[name] = Step(activity_of(transition))
 
     def _silence_unlogged(self, net: Element) -> None:
         """To ProM 5 a transition without a log event is silent, whatever its caption."""
@@ -173,7 +137,7 @@ class _Reader:
             for step in captioned:
                 step.label = None
 
-    def _resolve(self, user: Element, name: str | None, role: str) -> str:
+    def _resolve(self, user: Element, name: str | None) -> str:
         """Follow reference nodes to the place or transition that they stand for."""
         seen = set()
         while name in self._nodes and name not in seen:
@@ -182,17 +146,17 @@ class _Reader:
             seen.add(name)
             name = self._nodes[name].get("ref")
         problem = "refers to itself" if name in seen else "is no place or transition of the net"
+        role = _role(user) if tag(user) == "arc" else "an entry of a marking"
         raise self._error(user, f"{role} is dangling: {quoted(name or '')} {problem}; correct or remove it")
 
     def _read_arcs(self) -> None:
         repeated = []
         for arc in self._find("arc"):
-            role = f"the arc {quoted(arc.get('id', ''))} from {quoted(arc.get('source', ''))}"
-            role += f" to {quoted(arc.get('target', ''))}"
-            self._refuse_special(arc, role)
-            start, end = (self._resolve(arc, arc.get(side), role) for side in ("source", "target"))
+            is_bare = not len(arc) and not {"type", "inscription", "weight"}.intersection(arc.keys())
+            weight = 1 if is_bare else self._weight(arc)
+            start, end = (self._resolve(arc, arc.get(side)) for side in ("source", "target"))
             if (start in self.draft.places) == (end in self.draft.places):
-                raise self._error(arc, f"{role} joins two {tag(self._nodes[start])}s; correct or remove it")
+                raise self._error(arc, f"{_role(arc)} joins two {tag(self._nodes[start])}s; correct or remove it")
             place, transition = (start, end) if start in self.draft.places else (end, start)
             if transition in self._subprocesses:
                 continue
@@ -200,23 +164,25 @@ class _Reader:
             weights = step.takes if place == start else step.gives
             if place in weights:
                 repeated.append(f"{start} -> {end}")
-            weight = self._count(arc, _label(arc, "inscription") or arc.get("weight") or "1", f"the weight of {role}")
-            if weight == 0:
-                raise self._error(arc, f"{role} has weight 0; remove it or give it a weight")
             weights[place] = weights.get(place, 0) + weight
             # Both halves of an operator carry its name, but the activity happens once.
-            operator = _operator(self._nodes[place])
-            if place == start and operator is not None and operator == _operator(self._nodes[transition]):
+            operator = operator_of(self._nodes[place]) if place == start and len(self._nodes[place]) else None
+            if operator is not None and operator == operator_of(self._nodes[transition]):
                 step.label = None
         if repeated:
             self.draft.notes.append(f"The weights of arcs that occur twice were added up: {quoted_list(repeated)}.")
 
-    def _refuse_special(self, arc: Element, role: str) -> None:
-        kinds = [arc.get("type", ""), *map(_value, arc.iter("{*}type", "{*}arctype", "{*}arcType"))]
-        kinds += [tag(flag) for flag in arc.iter("{*}inhibitor", "{*}reset") if _is_true(_value(flag) or "true")]
+    def _weight(self, arc: Element) -> int:
+        role = _role(arc)
+        kinds = [arc.get("type", ""), *map(value_of, arc.iter("{*}type", "{*}arctype", "{*}arcType"))]
+        kinds += [tag(flag) for flag in arc.iter("{*}inhibitor", "{*}reset") if is_true(value_of(flag) or "true")]
         for kind in kinds:
             if kind.lower() not in _ORDINARY_ARCS:
                 raise self._error(arc, f"{role} is of the kind {quoted(kind)}, which cannot be honoured; {_EXPORT}")
+        weight = self._count(arc, label_of(arc, "inscription") or arc.get("weight") or "1", f"the weight of {role}")
+        if weight == 0:
+            raise self._error(arc, f"{role} has weight 0; remove it or give it a weight")
+        return weight
 
     def _count(self, element: Element, text: str, what: str) -> int:
         """Read a number of tokens. PIPE writes "Default,3", with one such pair for each colour."""
@@ -237,7 +203,7 @@ class _Reader:
         initial = self._marking_in_places("initialMarking") or self._marking_in_places("marking")
         initial = initial or next(iter(initials), {})
         finals = self._listed_markings("finalmarkings", "finalMarkings")
-        if _is_our_own(net):
+        if any(tool.get("tool") == OWN_TOOL for tool in children(net, "toolspecific")):
             self.draft.initial, self.draft.finals = initial, finals
             return
         # ProM writes a marking of zeros when it has none.
@@ -246,9 +212,9 @@ class _Reader:
         self.draft.finals = list(filter(None, finals)) or ([in_places] if in_places else None)
 
     def _marking_in_places(self, label: str) -> Tokens:
+        texts = {name: text for name in self.draft.places if (text := label_of(self._nodes[name], label))}
         counts = {
-            name: self._count(self._nodes[name], _label(self._nodes[name], label), f"the {label} of {quoted(name)}")
-            for name in self.draft.places
+            name: self._count(self._nodes[name], text, f"the {label} of {quoted(name)}") for name, text in texts.items()
         }
         return {name: tokens for name, tokens in counts.items() if tokens}
 
@@ -259,8 +225,8 @@ class _Reader:
             tokens: Tokens = {}
             for entry in children(marking, "place"):
                 name = entry.get("idref", entry.get("id", ""))
-                if count := self._count(entry, _value(entry) or "1", f"the marking of {quoted(name)}"):
-                    place = self._resolve(entry, name, "an entry of a marking")
+                if count := self._count(entry, value_of(entry) or "1", f"the marking of {quoted(name)}"):
+                    place = self._resolve(entry, name)
                     if place not in self.draft.places:
                         raise self._error(entry, f"a marking names the transition {quoted(name)}; name a place")
                     tokens[place] = tokens.get(place, 0) + count
@@ -269,12 +235,12 @@ class _Reader:
 
     def _note_what_is_ignored(self) -> None:
         transitions = {name: self._nodes[name] for name in self.draft.steps}
-        guards = {name: _label(node, "guard") or _label(node, "condition") for name, node in transitions.items()}
+        guards = {name: label_of(node, "guard") or label_of(node, "condition") for name, node in transitions.items()}
         if guarded := [name for name, guard in guards.items() if guard.lower() not in ("", "true")]:
             self.draft.notes.append(
                 f"Guards are ignored on {counted(len(guarded), 'transition')} ({quoted_list(guarded, 4)}), "
                 "so the net may allow more than the model with its data does."
             )
-        ranks = {(_label(node, "priority"), _label(node, "timed")) for node in transitions.values()}
+        ranks = {(label_of(node, "priority"), label_of(node, "timed")) for node in transitions.values()}
         if len(ranks) > 1:
             self.draft.notes.append("Priorities and timing of transitions are ignored: any enabled one may fire.")

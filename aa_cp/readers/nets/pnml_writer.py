@@ -9,34 +9,39 @@ from lxml import etree
 
 from aa_cp.net import Net
 from aa_cp.readers.names import quoted
-from aa_cp.readers.nets.pnml import INVISIBLE, OWN_TOOL
-from aa_cp.readers.nets.workflow_frame import framed
+from aa_cp.readers.nets.pnml import ORIGINAL, OWN_TOOL
+from aa_cp.readers.nets.pnml_labels import INVISIBLE
+from aa_cp.readers.nets.portable import portable, spell
 from aa_cp.readers.source import located_error
 from aa_cp.readers.xml import Element
 
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write_pnml(net: Net, path: str | os.PathLike[str]) -> None:
-    """Save a net with its ids, silent transitions, weights and markings, in a form that pm4py can use."""
+def write_pnml(net: Net, path: str | os.PathLike[str]) -> list[str]:
+    """Save a net with its ids and runs, in a form that pm4py can use. Returns what the user should know."""
     ids = (*net.places, *(transition.id for transition in net.transitions))
     for what, names in (("label", net.labels), ("id", ids)):
         for name in names:
             if char := _FORBIDDEN.search(name):
                 problem = f"the {what} {quoted(name)} holds the control character U+{ord(char[0]):04X}"
                 raise located_error(os.fspath(path), f"{problem}, which XML forbids; rename it")
-    document = etree.tostring(_document(framed(net)), encoding="UTF-8", xml_declaration=True, pretty_print=True)
+    saved = portable(net)
+    document = etree.tostring(_document(saved, net), encoding="UTF-8", xml_declaration=True, pretty_print=True)
     try:
         Path(path).expanduser().write_bytes(document)
     except OSError as error:
         raise located_error(os.fspath(path), f"the net cannot be saved there ({error.strerror})") from None
+    if any(weight > 1 for transition in saved.transitions for _, weight in transition.takes + transition.gives):
+        return ["The saved net has arcs with weights, which pm4py's default alignments ignore."]
+    return []
 
 
 def _add_label(parent: Element, name: str, value: object, **attributes: str) -> None:
     etree.SubElement(etree.SubElement(parent, name, attributes), "text").text = str(value)
 
 
-def _document(net: Net) -> Element:
+def _document(net: Net, original: Net) -> Element:
     # PNML has one space of ids. Transitions keep theirs, because answers name them.
     transition_ids = {transition.id for transition in net.transitions}
     taken = transition_ids.union(net.places)
@@ -45,7 +50,9 @@ def _document(net: Net) -> Element:
 
     root = etree.Element("pnml")
     body = etree.SubElement(root, "net", id=next(fresh), type="http://www.pnml.org/version-2009/grammar/pnmlcoremodel")
-    etree.SubElement(body, "toolspecific", tool=OWN_TOOL, version="1")
+    own = etree.SubElement(body, "toolspecific", tool=OWN_TOOL, version="1")
+    if original is not net:
+        etree.SubElement(own, ORIGINAL).text = spell(original)
     page = etree.SubElement(body, "page", id=next(fresh))
     for place, name, tokens in zip(places, net.places, net.initial, strict=True):
         node = etree.SubElement(page, "place", id=place)
