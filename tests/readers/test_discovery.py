@@ -2,8 +2,9 @@
 
 import pytest
 
+from aa_cp import progress
 from aa_cp.readers import read_inputs, read_model
-from tests.readers.samples import AB, language, refused
+from tests.readers.samples import AB, language, mentions, refused
 
 LOG = [list("abcd")] * 10 + [list("acbd")] * 10
 
@@ -37,3 +38,21 @@ def test_the_noise_threshold_drops_rare_behaviour():
 def test_wrong_use_is_refused(model, log, options, words):
     with refused(words):
         read_inputs(model, log, **options)
+
+
+def test_the_miner_reports_progress_and_can_be_interrupted_there():
+    lines = []
+
+    def display(line):
+        lines.append(line)
+        if "2 of 4 activities" in line or "3 of 4 activities" in line:
+            raise KeyboardInterrupt
+
+    with progress.displayed(display), pytest.raises(KeyboardInterrupt):
+        read_inputs(None, LOG, discover="inductive")
+    assert any("Inductive Miner" in line and "2 variants" in line for line in lines)
+
+
+def test_an_unsound_net_from_split_miner_is_called_that():
+    inputs = read_inputs(None, [list("CADC"), list("AC"), list("AA")], discover="split")
+    assert mentions(inputs.warnings, "unsound", "--noise-threshold")

@@ -58,3 +58,15 @@ def test_a_named_automatic_task_is_silent_and_said(write):
 def test_a_broken_tree_is_refused_by_name(write, text, words):
     with refused(*words):
         read_model(write(text))
+
+
+def test_a_shared_subtree_may_be_listed_for_each_use(write):
+    shared = '<xor id="x"/><manualTask id="a" name="a"/><manualTask id="b" name="b"/>'
+    edges = "".join(f'<parentsNode sourceId="{parent}" targetId="{child}"/>' for parent, child in ("rx", "xa", "xb"))
+    text = f'<ptml><processTree root="r"><sequence id="r"/>{shared * 2}{edges * 2}</processTree></ptml>'
+    assert language(read_model(write(text.replace("xor", "sequence"))).net) == {"abab"}
+
+
+def test_a_visible_exit_of_a_loop_is_pointed_out(write):
+    assert mentions(read_model(write(ptml(("xorLoop", "a", "b", ("xor", None, "c"))))).warnings, "exit", "'c'")
+    assert read_model(write(ptml(("xorLoop", "a", "b", None)))).warnings == ()

@@ -53,7 +53,8 @@ def _inductive(variants: Counter[tuple[str, ...]], noise: float, title: str) -> 
 
     parameters = {"noise_threshold": noise, "multiprocessing": False}
     miner = (IMFUVCL if noise else IMUVCL)(parameters)
-    mine, placed, total = miner.apply, set(), len(set().union(*variants))
+    mine, total = miner.apply, len(set().union(*variants))
+    placed: set[str] = set()
 
     def reporting(*arguments: Any, **keywords: Any) -> Any:
         progress.show(f"{title}   {len(placed):,} of {counted(total, 'activity')} placed")
