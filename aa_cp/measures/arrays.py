@@ -1,0 +1,18 @@
+"""Stepping from many nodes of a graph at once."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Numbers = NDArray[np.signedinteger[Any]]
+
+
+def edges_of(first: Numbers, nodes: Numbers) -> tuple[Numbers, Numbers]:
+    """For each edge that leaves one of `nodes`: the place of its source in `nodes`, and its own number.
+
+    Node `v` has the edges from `first[v]` up to `first[v + 1]`.
+    """
+    degrees = first[nodes + 1] - first[nodes]
+    parent = np.repeat(np.arange(len(nodes)), degrees)
+    return parent, np.arange(len(parent)) + (first[nodes] - np.cumsum(degrees) + degrees)[parent]

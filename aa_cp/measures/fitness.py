@@ -1,0 +1,21 @@
+"""Fitness: 1 − Σ edits / Σ (trace length + length of the shortest run), both sums over cases; 1 if the divisor is 0.
+
+A trace's edits are the insertions and deletions that turn it into its nearest run.
+"""
+
+from collections.abc import Iterator
+
+from aa_cp.measures.evidence import Evidence
+from aa_cp.measures.measure import Measure
+from aa_cp.measures.value import NoRun, Value
+
+
+def _fitness(evidence: Evidence) -> Iterator[Value]:
+    found = evidence.alignments()
+    if found.infeasible:
+        raise NoRun
+    yield Value.between(*found.fitness_bounds, found.fitness)
+    evidence.check_alignments()
+
+
+FITNESS = Measure("fitness", "fitness", "How much of the log can the model replay?", "Adriansyah 2014", _fitness, 1)
