@@ -1,21 +1,20 @@
 """The command `aa-cp compare`."""
 
 import inspect
-import json
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
 
-from aa_cp.arguments import choose
+from aa_cp.arguments import choose, flag
+from aa_cp.cli.answering import answer
 from aa_cp.cli.groups import group, option
+from aa_cp.cli.options import AsJson
 from aa_cp.cli.reading import reads
 from aa_cp.errors import InputError
 from aa_cp.readers import ReadOptions
-from aa_cp.study.comparison import Pairs, conduct
+from aa_cp.settings import ENCODINGS
 from aa_cp.text import counted, listing, printable
 
 _MODEL_ENDINGS = (".pnml", ".apnml", ".bpmn", ".bpmn2", ".ptml", ".pnml.xml", ".bpmn.xml", ".bpmn20.xml")
@@ -25,11 +24,14 @@ _GRID, _JOBS, _OUTPUT = "The grid: repeat an option, or give it several values w
 # Each has a placeholder and help. No option has a default here, since that would override the TOML file.
 _AXES = {
     "backend": ("NAMES", "cpsat, z3, search or an added one. By default those three, as far as installed."),
-    "encoding": ("NAMES", "auto (the default), automaton or token-game."),
+    "net_encoding": ("NAMES", f"The net as the solver gets it: {', '.join(ENCODINGS)}."),
+    "encoding": ("NAMES", ""),
     "presolve": ("on,off", "Whether search may close lengths for a solver; on by default."),
     "distance": ("NAMES", "levenshtein (the default) or hamming."),
     "epsilon": ("E", "The discount for each step; 0.05 by default."),
-    **dict.fromkeys(("min_length", "max_length", "prefix", "workers", "seed"), ("N", "As for precision.")),
+    **dict.fromkeys(("min_length", "max_length", "prefix", "seed"), ("N", "As for precision.")),
+    "max_repeats": ("K|log", "As for precision."),
+    "workers": ("N", "The cores for each job; 1 by default."),
     "threshold": ("M", "As for precision."),
     "objective": ("NAMES", "As for anti-align."),
     "max_edits": ("D", "As for anti-align."),
@@ -37,7 +39,8 @@ _AXES = {
 }
 _SINGLE = {
     "question": (str, "NAME", "precision (the default) or anti-align.", _JOBS),
-    "no_presolve": (bool, None, "The same as --presolve off.", _JOBS),
+    "through": (list[str], "ACTIVITY", "In every job, only runs with this activity. Repeatable.", _JOBS),
+    "avoid": (list[str], "ACTIVITY", "In every job, only runs without this activity. Repeatable.", _JOBS),
     "time_limit": (float, "S", "Seconds for each job; 60 by default, 0 for no limit.", _JOBS),
     "memory_limit": (float, "MB", "Resident memory for each job; 2048 by default, 0 for no limit.", _JOBS),
     "cold": (bool, None, "Count the loading of the solver and the compiled search in a job's time.", _JOBS),
@@ -47,13 +50,13 @@ _SINGLE = {
     "retry": (bool, None, "Run the saved jobs again that crashed or were ended at a cap.", _OUTPUT),
     "csv": (str, "FILE.csv", "Write the rows for a spreadsheet.", _OUTPUT),
     "plot": (str, "FILE.svg", "Draw a cactus plot, as SVG, PNG or PDF.", _OUTPUT),
-    "json": (bool, None, "Print one JSON object and nothing else.", _OUTPUT),
 }
 
 
 def _option(name: str, kind: Any, metavar: str | None, text: str, panel: str) -> inspect.Parameter:
-    flag = f"--{name.replace('_', '-')}"
-    return option(name, kind | None, None, flag, metavar=metavar, help=text, rich_help_panel=panel)
+    return option(
+        name, kind | None, None, flag(name), metavar=metavar, help=text, rich_help_panel=panel, hidden=not text
+    )
 
 
 @reads()
@@ -67,30 +70,44 @@ def compare_command(
     *,
     axes: dict[str, list[str]],
     options: dict[str, Any],
+    no_presolve: Annotated[
+        bool, typer.Option("--no-presolve", help="The same as --presolve off.", rich_help_panel=_JOBS)
+    ] = False,
+    no_fitness: Annotated[
+        bool, typer.Option("--no-fitness", help="Leave out the fitness of each pair.", rich_help_panel=_JOBS)
+    ] = False,
     reading: ReadOptions,
+    as_json: AsJson = False,
 ) -> None:
     """Run a grid of models, logs, backends and settings. Exit 1 if two answers contradict each other."""
+    from aa_cp.study.comparison import compare
+
     if "save_model" in reading:
         raise InputError("--save-model is for one model at a time; use it with aa-cp inspect")
-    if "scheduler" in options:
-        # Dask would print tracebacks for a lost connection, which is reported in one line.
-        logging.getLogger("distributed.client").disabled = True
-    as_json = options.pop("json", False)
-    if options.pop("no_presolve", False):
-        axes["presolve"] = [*axes.get("presolve", []), "off"]
-    for key, texts in axes.items():
-        options[key] = [_value(key, part.strip()) for text in texts for part in text.split(",")]
-    try:
-        with _progress() as watch:
-            study = conduct(_pairs(files, "discover" in reading), {**reading, **options}, watch)
-    except KeyboardInterrupt:
-        typer.echo("aa-cp: interrupted; a study with --study FILE resumes when it is run again", err=True)
-        raise typer.Exit(130) from None
-    typer.echo(json.dumps(study.to_dict()) if as_json else str(study))
+    hush_dask()
+    presolve = [*axes.get("presolve", []), *(["off"] if no_presolve else [])]
+    grid = {
+        key: [_value(key, part.strip()) for text in texts for part in text.split(",")]
+        for key, texts in (axes | {"presolve": presolve}).items()
+        if texts
+    }
+    given: dict[str, Any] = {**reading, **options, **grid, "fitness": False if no_fitness else None}
+    study = answer(lambda: compare(_pairs(files, "discover" in reading), **given), _lines, as_json)
     if study.contradictions:
         count = counted(len(study.contradictions), "contradiction")
         typer.echo(f"aa-cp: {count}, so a proof is wrong: {study.contradictions[0]}", err=True)
         raise typer.Exit(1)
+
+
+def hush_dask() -> None:
+    """Dask would print tracebacks for a lost connection, which is reported in one line."""
+    logging.getLogger("distributed.client").disabled = True
+
+
+def _lines(study: object) -> Iterable[Any]:
+    from rich.text import Text
+
+    return map(Text, str(study).split("\n"))
 
 
 def _value(key: str, text: str) -> object:
@@ -100,7 +117,7 @@ def _value(key: str, text: str) -> object:
     return int(text) if key in _WHOLE and text.isdecimal() and len(text) < 20 else text
 
 
-def _pairs(files: Sequence[str], discover: bool) -> Pairs:
+def _pairs(files: Sequence[str], discover: bool) -> str | Sequence[tuple[str | None, str]]:
     if descriptions := [file for file in files if file.lower().endswith(".toml")]:
         if len(files) > 1:
             raise InputError(f"{printable(descriptions[0])} names the models and logs itself; give no other file")
@@ -117,13 +134,3 @@ def _pairs(files: Sequence[str], discover: bool) -> Pairs:
     if not paired:
         raise InputError(f"no log follows {listing(models)}; give models and then their log, or one TOML file")
     return pairs
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None] | None]:
-    console = Console(stderr=True)
-    if not console.is_terminal:
-        yield None
-        return
-    with console.status("reading", spinner="line") as status:
-        yield lambda done, total: status.update(f"{done:,} of {counted(total, 'job')} done")

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from aa_cp.answer import Subject, versions
+from aa_cp.antialignment import answering
 from aa_cp.antialignment.question import Question
-from aa_cp.antialignment.search import Search
 from aa_cp.backends import load_backend
 from aa_cp.clock import Clock
 from aa_cp.engines.branching.runner import load_kernels
@@ -22,13 +22,21 @@ from aa_cp.study.tasks import Outcome, Task
 GRACE_SECONDS = 5
 """A job stops itself at its time limit, with bounds. It is killed only if it is still there so much later."""
 
+_FIRST_SETTINGS = ("backend", "encoding", "presolve", "time_limit", "workers", "seed")
+
 
 @dataclass(frozen=True)
 class Pair:
+    """A model and a log that have been read, with no more than a job needs of them."""
+
     model_name: str
     log_name: str
     net: Net
     log: Log
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.net, self.log, self.model_name, self.log_name, {})
 
     def fingerprints(self) -> dict[str, str]:
         return {"model": self.net.fingerprint(), "log": self.log.fingerprint()}
@@ -36,6 +44,8 @@ class Pair:
 
 @dataclass(frozen=True)
 class Cell:
+    """One question about one pair, with one choice of settings."""
+
     pair: Pair
     question: Question
     settings: Settings
@@ -43,10 +53,8 @@ class Cell:
     """Whether the loading of solver and kernel counts towards the time."""
 
     def task(self, megabytes: float, fingerprints: dict[str, str]) -> Task:
-        limit = float(self.settings.time_limit)
-        settings = asdict(self.settings) | {"time_limit": limit}
-        about = {**fingerprints, "question": self.question.to_dict(), "settings": settings, "cold": self.cold}
-        return Task(f"{__name__}:answer", self, about, limit and limit + GRACE_SECONDS, megabytes)
+        asked = {"question": self.question.to_dict(), "settings": saved_settings(self.settings), "cold": self.cold}
+        return Task(f"{__name__}:answer", self, fingerprints | asked, cap_for(self.settings), megabytes)
 
     def row(self, outcome: Outcome) -> Row:
         saved = dict(outcome.answer or {"status": outcome.end, "message": outcome.message})
@@ -59,7 +67,7 @@ class Cell:
             status=saved["status"],
             message=saved.get("message", ""),
             run=None if saved.get("run") is None else tuple(saved["run"]),
-            value_bounds=bounds and (_fraction(bounds[0]), bounds[1] and _fraction(bounds[1])),
+            value_bounds=bounds and (read_fraction(bounds[0]), bounds[1] and read_fraction(bounds[1])),
             improvements=tuple((seconds, value) for seconds, value in saved.get("improvements", ())),
             versions=saved.get("versions", {}),
             wall_seconds=outcome.wall_seconds,
@@ -76,27 +84,33 @@ def answer(cell: Cell, ready: Callable[[], None]) -> dict[str, Any]:
             if cell.settings.backend != "search":
                 load_backend(cell.settings.backend)
         ready()
-        pair, clock = cell.pair, Clock(cell.settings.time_limit)
-        subject = Subject(pair.net, pair.log, pair.model_name, pair.log_name, {})
-        search = Search(subject, cell.question, cell.settings, clock).run()
-        clock.release()
-        result = search.result()
+        result = answering.answer(cell.pair.subject, cell.question, cell.settings, Clock(cell.settings.time_limit))
     except InputError as error:
         return {"status": "refused", "message": str(error)}
     return {
         "status": result.status,
         "run": result.run,
-        "value_bounds": [None if end is None else _spelled(end) for end in result.value_bounds],
+        "value_bounds": [None if end is None else spell_fraction(end) for end in result.value_bounds],
         "versions": versions(cell.settings.backend),
         **{key: getattr(result.stats, key) for key in (*MEASURES, "improvements")},
     }
 
 
-def _spelled(number: Fraction) -> str:
+def saved_settings(settings: Settings) -> dict[str, Any]:
+    """They are part of a job's identity. So settings that came after format 1 are left out while at their defaults."""
+    given, default = asdict(settings) | {"time_limit": float(settings.time_limit)}, asdict(Settings())
+    return {key: value for key, value in given.items() if key in _FIRST_SETTINGS or value != default[key]}
+
+
+def cap_for(settings: Settings) -> float:
+    return settings.time_limit and float(settings.time_limit) + GRACE_SECONDS
+
+
+def spell_fraction(number: Fraction) -> str:
     """By way of Decimal, since the discount of a long run has more digits than Python lets an int be spelled with."""
     return "/".join(f"{Decimal(part):f}" for part in number.as_integer_ratio())
 
 
-def _fraction(text: str) -> Fraction:
+def read_fraction(text: str) -> Fraction:
     numerator, denominator = (int(Decimal(part)) for part in text.split("/"))
     return Fraction(numerator, denominator)

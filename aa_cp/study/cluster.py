@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster. A task carries its net and log, so the workers need no file of the caller's."""
 
+import pickle
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -7,6 +8,7 @@ from importlib.util import find_spec
 from uuid import uuid4
 
 from aa_cp.errors import InputError
+from aa_cp.installed import version
 from aa_cp.study.tasks import Abandoned, Outcome, Task, run_task
 from aa_cp.text import printable
 
@@ -24,6 +26,17 @@ def on_cluster(tasks: Sequence[Task], address: str) -> Generator[tuple[Task, Out
     """Dask gives the task of a lost worker to another, and gives up on a task that has outlived several."""
     from distributed import Client, KilledWorker, as_completed
 
+    def checked(expected: str, call: bytes) -> object:
+        """A local function travels as code, so it runs on a worker with any aa-cp. It names a wrong one."""
+        from importlib import metadata
+
+        try:
+            found = metadata.version("aa-cp")
+        except metadata.PackageNotFoundError:
+            return "no aa-cp"
+        return pickle.loads(call)() if found == expected else f"aa-cp {found}"
+
+    ours, remedy = version("aa-cp"), "install the same aa-cp on every worker"
     option = f"--scheduler {printable(address)}"
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -31,7 +44,9 @@ def on_cluster(tasks: Sequence[Task], address: str) -> Generator[tuple[Task, Out
         raise InputError(f"{option}: cannot connect ({_line(error)}); give the address that Dask printed") from None
     with client:
         names = {f"aa-cp-{uuid4().hex}": task for task in tasks}
-        futures = [client.submit(_Call(name, task), key=name) for name, task in names.items()]
+        futures = [
+            client.submit(checked, ours, pickle.dumps(_Call(name, task)), key=name) for name, task in names.items()
+        ]
         for future in as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()
@@ -40,13 +55,14 @@ def on_cluster(tasks: Sequence[Task], address: str) -> Generator[tuple[Task, Out
             except (CancelledError, OSError) as error:
                 raise InputError(f"{option}: the cluster failed ({_line(error)}); run the study again") from None
             except Exception as error:
-                remedy = "install the same aa-cp on the scheduler and on every worker"
                 raise InputError(f"{option}: a job could not be started ({_line(error)}); {remedy}") from None
+            if isinstance(outcome, str):
+                raise InputError(f"{option}: a worker has {printable(outcome)}, but this is aa-cp {ours}; {remedy}")
             yield names[future.key], outcome
 
 
 class _Call:
-    """Not a function with arguments, as Dask would search those, trace by trace, for references to other tasks."""
+    """A task as a worker runs it."""
 
     def __init__(self, name: str, task: Task) -> None:
         self.name, self.task = name, task

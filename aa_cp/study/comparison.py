@@ -2,24 +2,24 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
-from aa_cp.errors import InputError
+from aa_cp.errors import InputError, Interrupted
 from aa_cp.files import PathLike, check_targets, write_text
 from aa_cp.readers import LogSource, ModelSource, read_inputs
 from aa_cp.study import rows as data
+from aa_cp.study import tables
 from aa_cp.study.cells import Cell, Pair
-from aa_cp.study.cluster import check_dask
-from aa_cp.study.description import OUTPUTS, READING, Source, read_description
+from aa_cp.study.description import Source, read_description
 from aa_cp.study.findings import contradictions, mixed_versions, ranking
-from aa_cp.study.grid import KEYS, Grid, StudyOptions
+from aa_cp.study.fitness import fitness_of
+from aa_cp.study.grid import KEYS, Plan, StudyOptions, renamed
 from aa_cp.study.journal import Journal
-from aa_cp.study.plot import check_plot, draw_cactus
+from aa_cp.study.plot import draw_cactus
 from aa_cp.study.rows import Row, solver_name
-from aa_cp.study.running import run_tasks
-from aa_cp.study.tables import to_csv, to_text
-from aa_cp.text import listing, printable
+from aa_cp.text import counted, listing, printable
 
 Pairs = PathLike | Iterable[tuple[ModelSource | None, LogSource]]
 
@@ -28,44 +28,74 @@ class Study(data.Study):
     """The answer of `compare`. `str` gives the terminal's text, and `to_dict` the JSON."""
 
     def __str__(self) -> str:
-        return to_text(self)
+        return tables.to_text(self)
+
+    def _repr_html_(self) -> str:
+        return tables.to_html(self)
+
+    def to_dataframe(self) -> Any:
+        """A pandas `DataFrame` with a row for each job, and the columns of `--csv`."""
+        import pandas
+
+        return pandas.DataFrame(list(map(tables.record, self.rows)))
 
 
 def compare(pairs: Pairs, **options: Unpack[StudyOptions]) -> Study:
     """Answer every combination of pair, question and settings, each in a process of its own.
 
-    `pairs` is a list of `(model, log)`, or the path of a TOML file, whose keys the options override.
-    Raises `InputError` for bad input. A job that fails is a row; see to it that `contradictions` is empty.
+    Args:
+        pairs: A list of `(model, log)`, or the path of a TOML file, whose keys the options override.
+        **options: The grid, the caps, the files to write and the reading options; see `StudyOptions`.
+
+    Returns:
+        A row for each job, even one that failed. See to it that `contradictions` is empty.
+
+    Raises:
+        InputError: For bad input, before any job is started.
+        Interrupted: On Ctrl-C once the inputs are read. Its `result` is the study of the finished rows.
     """
-    return conduct(pairs, options)
-
-
-def conduct(pairs: Pairs, given: Mapping[str, Any], watch: Callable[[int, int], None] | None = None) -> Study:
-    if unknown := sorted(set(given) - set(KEYS)):
+    if unknown := sorted(set(options) - set(KEYS)):
         raise TypeError(f"unknown option {listing(unknown)}; compare takes {', '.join(KEYS)}")
-    sources, options = read_description(pairs) if isinstance(pairs, str | os.PathLike) else (_sources(pairs), {})
-    options |= {key: value for key, value in given.items() if value is not None}
-    grid = Grid.of(options)
-    if "scheduler" in options:
-        check_dask()
-    if "plot" in options:
-        check_plot(options["plot"])
-    check_targets(map(options.get, OUTPUTS), [pairs, *(file for source in sources for file in source[:2])])
-    read, warnings = _read(sources, {key: options[key] for key in READING if key in options})
-    cells, tasks = [], []
-    for pair in read:
-        fingerprints = pair.fingerprints()
-        own = [Cell(pair, question, settings, grid.cold) for question in grid.questions for settings in grid.settings]
-        cells += own
-        tasks += [cell.task(grid.memory_limit, fingerprints) for cell in own]
-    outcomes = run_tasks(tasks, Journal(options.get("study")), grid.jobs, options.get("scheduler"), grid.retry, watch)
-    rows = tuple(map(Cell.row, cells, outcomes))
-    study = Study(rows, tuple(contradictions(rows)), tuple(ranking(rows)), (*warnings, *mixed_versions(rows)))
-    if "csv" in options:
-        write_text(options["csv"], to_csv(study))
-    if "plot" in options:
-        draw_cactus(_proof_times(rows), options["plot"])
+    sources, described = read_description(pairs) if isinstance(pairs, str | os.PathLike) else (_sources(pairs), {})
+    plan = Plan.of(described | renamed(options))
+    inputs = [
+        pairs,
+        plan.reading.get("map"),
+        *(file for s in sources for file in (s.model, s.log, s.reading.get("map"))),
+    ]
+    check_targets([plan.jobs.study, plan.csv, plan.plot], inputs)
+    study, interrupted = _conduct(plan, *_read(sources, plan.reading))
+    if interrupted:
+        raise Interrupted(study)
+    if plan.csv is not None:
+        write_text(plan.csv, tables.to_csv(study))
+    if plan.plot is not None:
+        draw_cactus(_proof_times(study.rows), plan.plot)
     return study
+
+
+def _conduct(plan: Plan, pairs: Sequence[Pair], warnings: Sequence[str]) -> tuple[Study, bool]:
+    """Also return whether Ctrl-C cut it short."""
+    cells, tasks = [], []
+    for pair in pairs:
+        fingerprints = pair.fingerprints()
+        own = [Cell(pair, question, settings, plan.cold) for question in plan.questions for settings in plan.settings]
+        cells += own
+        tasks += [cell.task(plan.jobs.memory_limit, fingerprints) for cell in own]
+    journal, fitness, interrupted = Journal(plan.jobs.study), {}, False
+    try:
+        plan.jobs.run(tasks, journal)
+        for pair, value in fitness_of(pairs if plan.fitness else (), plan.settings[0].time_limit, plan.jobs, journal):
+            fitness[pair.model_name, pair.log_name] = value.bounds if value.status in ("optimal", "feasible") else None
+    except KeyboardInterrupt:
+        interrupted = True
+    ended = [cell.row(outcome) for cell, task in zip(cells, tasks, strict=True) if (outcome := journal.outcome(task))]
+    rows = tuple(replace(row, fitness_bounds=fitness.get((row.model, row.log))) for row in ended)
+    notes = [*warnings, *mixed_versions(rows)]
+    if interrupted:
+        resume = "The same command resumes it." if plan.jobs.study else "With --study FILE, a study can be resumed."
+        notes.append(f"Interrupted after {len(rows):,} of {counted(len(cells), 'job')}. {resume}")
+    return Study(rows, tuple(contradictions(rows)), tuple(ranking(rows)), tuple(notes)), interrupted
 
 
 def _sources(pairs: Iterable[Any]) -> list[Source]:

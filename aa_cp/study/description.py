@@ -11,10 +11,10 @@ from aa_cp.errors import InputError
 from aa_cp.files import PathLike
 from aa_cp.readers import LogSource, ModelSource, ReadOptions
 from aa_cp.readers.options import check_options
-from aa_cp.study.grid import KEYS, Grid, several
+from aa_cp.study.grid import KEYS, READING, Plan, renamed, several
+from aa_cp.study.running import check_switch
 from aa_cp.text import listing, printable
 
-READING = tuple(key for key in KEYS if key in ReadOptions.__annotations__)
 OUTPUTS = ("study", "csv", "plot")
 
 
@@ -41,25 +41,24 @@ def read_description(path: PathLike) -> tuple[list[Source], dict[str, Any]]:
         if "scheduler" in options:
             raise InputError("a file cannot name the scheduler; give it as --scheduler")
         _check_keys(options, [*(key for key in KEYS if key != "scheduler"), "pair"])
-        tables = options.pop("pair", None)
+        tables = options.get("pair")
         if not (tables and isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
             raise InputError("no pairs; add a table [[pair]] with the keys model and log")
         options |= {key: _located(options[key], key, file) for key in OUTPUTS if key in options}
-        Grid.of(options)
-        shared, sources = {key: options[key] for key in READING if key in options}, []
-        _check_reading({"discover": "inductive", **shared})
+        options = renamed(options)
+        shared, sources = Plan.of(options).reading, []
+        _reading({"discover": "inductive", **shared}, file)
         for number, table in enumerate(tables, 1):
             place = f"{name}, pair {number}"
             sources += _sources(table, shared, file)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return sources, {key: value for key, value in options.items() if key not in shared}
+    return sources, {key: value for key, value in options.items() if key not in (*shared, "pair")}
 
 
 def _sources(table: dict[str, Any], shared: Mapping[str, Any], file: Path) -> list[Source]:
     _check_keys(table, ["model", "log", *READING])
-    reading = {**shared, **{key: table[key] for key in READING if key in table}}
-    _check_reading(reading)
+    reading = _reading({**shared, **{key: table[key] for key in READING if key in table}}, file)
     models, logs = ([_located(path, key, file) for path in several(table.get(key, []))] for key in ("model", "log"))
     if not logs or bool(models) == ("discover" in reading):
         raise InputError("give the key log, and either model or discover")
@@ -70,18 +69,29 @@ def _sources(table: dict[str, Any], shared: Mapping[str, Any], file: Path) -> li
 def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
     for key in table:
         if key not in known:
-            close = get_close_matches(key, known, 1)
-            remedy = f"did you mean '{close[0]}'?" if close else f"the keys here are {', '.join(known)}"
+            listed = [name for name in known if name != "encoding"]
+            close = get_close_matches(key, listed, 1)
+            remedy = f"did you mean '{close[0]}'?" if close else f"the keys here are {', '.join(listed)}"
             if key in KEYS:
                 remedy = "move it above the first [[pair]]"
             raise InputError(f"unknown key {listing([key])}; {remedy}")
 
 
-def _check_reading(reading: Any) -> None:
-    for key, value in reading.items():
-        if key == "noise_threshold":
-            if not isinstance(value, int | float):
+def _reading(given: Mapping[str, Any], file: Path) -> dict[str, Any]:
+    """The reading options, checked; each key's type is the one that `ReadOptions` declares."""
+    reading = dict(given)
+    for key, value in given.items():
+        kind = ReadOptions.__annotations__[key]
+        if kind == float | None:
+            if isinstance(value, bool) or not isinstance(value, int | float):
                 raise InputError(f"{key} must be a number, not {value!r}")
+        elif kind == bool | None:
+            check_switch(value, key)
+        elif key == "map":
+            if not isinstance(value, dict):
+                reading[key] = _located(value, key, file)
+            elif not all(isinstance(name, str) for name in value.values()):
+                raise InputError('map must be a path, or a table of new names in quotes, such as { old = "new" }')
         elif key in ("silent", "final_marking"):
             if not all(isinstance(item, str) for item in several(value)):
                 raise InputError(f"{key} must be a text in quotes or a list of them, not {value!r}")
@@ -89,6 +99,7 @@ def _check_reading(reading: Any) -> None:
         elif not isinstance(value, str):
             raise InputError(f"{key} must be a text in quotes, not {value!r}")
     check_options(reading)
+    return reading
 
 
 def _located(path: object, key: str, file: Path) -> str:

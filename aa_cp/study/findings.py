@@ -13,7 +13,7 @@ from aa_cp.text import printable
 def _by_question(rows: Sequence[Row]) -> dict[tuple[str, str, Question], list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[row.model, row.log, row.question].append(row)
+        groups[row.case].append(row)
     return groups
 
 
@@ -52,6 +52,7 @@ def ranking(rows: Sequence[Row]) -> Iterator[Rank]:
             known = [row.precision_bounds for row in group if row.precision_bounds and not disputed]
             lows, highs = zip((Fraction(0), Fraction(1)), *known, strict=True)
             fields[log, question][model] = max(lows), min(highs)
+    fitness = {(row.model, row.log): row.fitness_bounds for row in rows if row.fitness_bounds}
     for (log, question), models in fields.items():
         if len(models) < 2:
             continue
@@ -59,7 +60,10 @@ def ranking(rows: Sequence[Row]) -> Iterator[Rank]:
         for model, (low, high) in models.items():
             others = [bounds for other, bounds in models.items() if other != model]
             surely_above, maybe_above = sum(a > high for a, _ in others), sum(b > low for _, b in others)
-            ranks.append(Rank(model, log, question, (low, high), (1 + surely_above, 1 + maybe_above)))
+            own = fitness.get((model, log))
+            below = (other for other, bounds in models.items() if bounds[1] < low and (other, log) in fitness)
+            fitter = tuple(other for other in below if own and fitness[other, log][0] > own[1])
+            ranks.append(Rank(model, log, question, (low, high), (1 + surely_above, 1 + maybe_above), own, fitter))
         yield from sorted(ranks, key=lambda rank: rank.places)
 
 

@@ -1,31 +1,30 @@
 """The options of a study, checked and multiplied out into questions and settings."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from importlib.util import find_spec
 from itertools import product
-from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 
 from aa_cp.antialignment import question_of
 from aa_cp.antialignment.question import Question
-from aa_cp.arguments import Number, choose, whole
+from aa_cp.arguments import Number, choose, flag
 from aa_cp.backends import check_backend
 from aa_cp.errors import InputError
 from aa_cp.files import PathLike
 from aa_cp.readers import ReadOptions
-from aa_cp.settings import ENCODINGS, Settings
+from aa_cp.settings import Settings
+from aa_cp.study.plot import check_plot
+from aa_cp.study.running import Jobs, check_switch
 
 Value = TypeVar("Value")
 Axis: TypeAlias = Value | Sequence[Value] | None
 
-_LIMITS = ("distance", "min_length", "max_length", "prefix")
+_LIMITS = ("distance", "min_length", "max_length", "prefix", "max_repeats")
 ASKED = {
     "precision": (*_LIMITS, "epsilon", "threshold"),
     "anti-align": (*_LIMITS, "objective", "max_edits", "at_least"),
 }
-_SETTINGS = ("backend", "encoding", "presolve", "workers", "seed")
 
 
 class StudyOptions(ReadOptions, total=False):
@@ -41,7 +40,12 @@ class StudyOptions(ReadOptions, total=False):
     objective: Axis[str]
     max_edits: Axis[int]
     at_least: Axis[Number]
+    max_repeats: Axis[int | str]
+    through: str | Sequence[str] | None
+    """Activities that a run must hold, all of them; a list is one value, as for `avoid`."""
+    avoid: str | Sequence[str] | None
     backend: Axis[str]
+    net_encoding: Axis[str]
     encoding: Axis[str]
     presolve: Axis[bool]
     workers: Axis[int]
@@ -49,6 +53,8 @@ class StudyOptions(ReadOptions, total=False):
     time_limit: float
     memory_limit: float
     cold: bool
+    fitness: bool
+    """False leaves out the fitness of each pair."""
     jobs: int
     retry: bool
     scheduler: str | None
@@ -57,66 +63,74 @@ class StudyOptions(ReadOptions, total=False):
     plot: PathLike | None
 
 
-KEYS = tuple(key for key in StudyOptions.__annotations__ if key != "save_model")
+KEYS = tuple(key for key in StudyOptions.__annotations__ if key not in ("save_model", "case_ids"))
+READING = tuple(key for key in KEYS if key in ReadOptions.__annotations__)
 
 
 @dataclass(frozen=True)
-class Grid:
+class Plan:
+    """The options of a study, parsed."""
+
     questions: tuple[Question, ...]
     settings: tuple[Settings, ...]
-    memory_limit: float
-    jobs: int
     cold: bool
-    retry: bool
+    fitness: bool
+    jobs: Jobs
+    reading: Mapping[str, Any]
+    csv: PathLike | None
+    plot: PathLike | None
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "Grid":
-        """Raise `InputError` for any value that is wrong, before a job is started."""
-        memory, jobs = options.get("memory_limit", 2048), whole(options.get("jobs", 1), "--jobs")
-        if isinstance(memory, bool) or not isinstance(memory, Real) or not 0 <= float(memory) < math.inf:
-            raise InputError(f"--memory-limit is a number of megabytes, or 0 for none, not {memory!r}")
-        if jobs < 1:
-            raise InputError("--jobs must be 1 or more")
-        cold, retry = (_switch(options.get(key, False), key) for key in ("cold", "retry"))
-        questions, settings = dict.fromkeys(_questions(options)), dict.fromkeys(_settings(options))
-        return cls(tuple(questions), tuple(settings), float(memory), jobs, cold, retry)
+    def of(cls, options: Mapping[str, Any]) -> "Plan":
+        """Take options that have been `renamed`. Raise `InputError` for any value that is wrong."""
+        if "plot" in options:
+            check_plot(options["plot"])
+        return cls(
+            questions=tuple(dict.fromkeys(_questions(options))),
+            settings=tuple(dict.fromkeys(_settings(options))),
+            cold=check_switch(options.get("cold", False), "cold"),
+            fitness=check_switch(options.get("fitness", True), "fitness"),
+            jobs=Jobs(**{field.name: options[field.name] for field in fields(Jobs) if field.name in options}),
+            reading={key: options[key] for key in READING if key in options},
+            csv=options.get("csv"),
+            plot=options.get("plot"),
+        )
+
+
+def renamed(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that have a value, with `net_encoding` in place of its older name."""
+    given = {key: options[key] for key in sorted(options) if options[key] is not None}
+    return {"net_encoding" if key == "encoding" else key: value for key, value in given.items()}
 
 
 def _questions(options: Mapping[str, Any]) -> Iterator[Question]:
     choose("--question", command := options.get("question", "precision"), ASKED)
     for other, keys in ASKED.items():
         if stray := [key for key in keys if key in options and key not in ASKED[command]]:
-            raise InputError(f"--{stray[0].replace('_', '-')} belongs to --question {other}; choose that, or drop it")
+            raise InputError(f"{flag(stray[0])} belongs to --question {other}; choose that, or drop it")
+    activities = {key: options[key] for key in ("through", "avoid") if key in options}
     for asked in _combinations({"epsilon": 0.05, **options}, ASKED[command]):
-        yield question_of(command, **asked)
+        yield question_of(command, **asked, **activities)
 
 
 def _settings(options: Mapping[str, Any]) -> Iterator[Settings]:
     installed = ["cpsat", *(["z3"] if find_spec("z3") else []), "search"]
-    for given in _combinations({"backend": installed, **options}, _SETTINGS):
-        check_backend(backend := given.pop("backend"))
-        choose("--encoding", given.get("encoding", "auto"), ENCODINGS)
-        _switch(given.get("presolve", True), "presolve")
-        settings = Settings(**given, time_limit=options.get("time_limit", Settings.time_limit))
-        # A setting that a backend does not have must not make it run twice.
-        if backend == "search":
-            yield Settings(backend, time_limit=settings.time_limit)
-        else:
-            yield replace(settings, backend=backend, workers=1 if backend == "z3" else settings.workers)
+    defaults = {"backend": installed, "net_encoding": "auto", "presolve": True, "workers": 1, "seed": 0}
+    for given in _combinations({**defaults, **options}, defaults):
+        check_backend(backend := given["backend"])
+        check_switch(given["presolve"], "presolve")
+        settings = Settings.of(given | {"backend": None, "time_limit": options.get("time_limit")})
+        # A setting that only a solver has must not make the search run twice.
+        alone = Settings(backend, time_limit=settings.time_limit, workers=settings.workers)
+        yield alone if backend == "search" else replace(settings, backend=backend)
 
 
 def _combinations(options: Mapping[str, Any], keys: Iterable[str]) -> Iterator[dict[str, Any]]:
     axes = {key: several(options[key]) for key in keys if key in options}
     if empty := [key for key, values in axes.items() if not values]:
-        raise InputError(f"--{empty[0].replace('_', '-')} is an empty list; give it a value, or leave it out")
+        raise InputError(f"{flag(empty[0])} is an empty list; give it a value, or leave it out")
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
 
 
 def several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str | Mapping) else [value]
-
-
-def _switch(value: object, key: str) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, not {value!r}")
-    return value

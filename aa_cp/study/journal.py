@@ -39,6 +39,9 @@ class Journal:
             except OSError as error:
                 raise self._unusable(error) from None
 
+    def outcome(self, task: Task) -> Outcome | None:
+        return self.outcomes.get(key_of(identity(task)))
+
     def add(self, task: Task, outcome: Outcome) -> None:
         job = identity(task)
         self.outcomes[key_of(job)] = outcome

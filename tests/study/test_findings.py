@@ -8,7 +8,7 @@ import pytest
 
 from aa_cp.antialignment import question_of
 from aa_cp.settings import Settings
-from aa_cp.study.cells import Cell, Pair, _spelled
+from aa_cp.study.cells import Cell, Pair, spell_fraction
 from aa_cp.study.comparison import Study
 from aa_cp.study.findings import contradictions, ranking
 from aa_cp.study.plot import draw_cactus
@@ -20,7 +20,7 @@ PRECISION = question_of("precision", epsilon=0.05)
 
 def row(status, low=0, high=1, model="m", steps=1, question=PRECISION):
     run = None if status in ("unknown", "infeasible") else ["a"] * steps
-    answer = {"status": status, "run": run, "value_bounds": [_spelled(Fraction(end)) for end in (low, high)]}
+    answer = {"status": status, "run": run, "value_bounds": [spell_fraction(Fraction(end)) for end in (low, high)]}
     outcome = Outcome("crashed") if status == "crashed" else Outcome("finished", answer)
     return Cell(Pair(model, "log", None, None), question, Settings()).row(outcome)
 
@@ -63,7 +63,7 @@ def test_overlapping_bounds_leave_places_open_and_equals_share_one():
     ranks = tuple(ranking(rows))
     places = {"best": (1, 1), "equal": (1, 1), "open": (3, 4), "inside": (3, 4), "last": (5, 5)}
     assert {rank.model: rank.places for rank in ranks} == places
-    assert "3–4  0.3500 to 0.5000  open" in str(Study(tuple(rows), (), ranks, ()))
+    assert "3–4 0.3500 to 0.5000 open" in " ".join(str(Study(tuple(rows), (), ranks, ())).split())
 
 
 def test_a_model_without_an_answer_could_have_any_place():

@@ -67,6 +67,8 @@ def test_the_example_study_opens(started):
         (f'backends = ["z3"]\n{PAIR}', "unknown key 'backends'; did you mean 'backend'?"),
         (f'{PAIR}backend = "z3"', "pair 1: unknown key 'backend'; move it above"),
         (f"{PAIR}separator = 3", "pair 1: separator must be a text"),
+        (f"{PAIR}ignore_case = 1", "true or false"),
+        (f"{PAIR}map = {{ a = 1 }}", "map must be a path"),
         (f'scheduler = "somewhere"\n{PAIR}', "give it as --scheduler"),
         (f'presolve = "off"\n{PAIR}', "true or false"),
         (f"epsilon = []\n{PAIR}", "empty list"),
@@ -89,7 +91,7 @@ def test_a_bad_file_gets_one_line(command, described, text, said):
     ("arguments", "said"),
     [
         ("--epsilon 0.1,-1", "--epsilon"),
-        ("--backend search --encoding tokens", "--encoding"),
+        ("--backend search --encoding tokens", "--net-encoding"),
         ("--prefix ten", "--prefix"),
         ("--presolve maybe", "--presolve"),
         ("--jobs 0", "--jobs"),
@@ -108,3 +110,24 @@ def test_bad_arguments_are_refused_before_any_job(command, started, described, m
     code, _, err = command("compare", "loop.pnml", "loop.csv", *arguments.split())
     assert (code, err.count("\n"), started) == (2, 1, [])
     assert said in err
+
+
+def test_workers_count_for_every_backend(started):
+    rows = aa_cp.compare([LOOP], workers=[1, 2], net_encoding="token-game").rows
+    assert [solver_name(row.settings) for row in rows[-2:]] == ["search", "search workers=2"]
+    assert len(started) == 6
+
+
+def test_the_older_name_of_the_encoding_is_overridden_by_the_newer(command, started, described):
+    file = described(f'backend = "cpsat"\nencoding = "automaton"\n{PAIR}')
+    for arguments in ([], ["--net-encoding", "token-game"], ["--encoding", "auto"]):
+        assert command("compare", file, *arguments)[0] == 0
+    assert [task.request.settings.encoding for task in started] == ["automaton", "token-game", "auto"]
+
+
+@pytest.mark.parametrize("names", ['"names.csv"', '{ a = "Z" }'])
+def test_a_file_can_rename_and_select(started, described, names):
+    file = described(f'backend = "search"\nmap = {names}\nignore_case = true\n{PAIR}variants = 0.1\n')
+    file.with_name("names.csv").write_text("old,new\na,Z\n")
+    aa_cp.compare(file)
+    assert [trace[0] for trace in started[0].request.pair.log.variants] == ["Z"]
