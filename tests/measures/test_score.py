@@ -1,0 +1,148 @@
+"""The verb and the command: their inputs, their marks and their views."""
+
+import csv
+import json
+import shutil
+import signal
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import aa_cp
+from aa_cp.measures import DEFAULT, MEASURES
+from aa_cp.measures.scores import pareto_marks
+from aa_cp.measures.value import INFEASIBLE, Value
+from aa_cp.report.score_text import to_text
+from aa_cp.study.tasks import Outcome
+from tests.nets import MODELS, choice, log
+
+LOG = MODELS / "rozinat.csv"
+THREE = [MODELS / f"rozinat.{name}.pnml" for name in ("single_trace", "flower", "separate_traces")]
+
+
+def test_the_default_table(command):
+    code, out, err = command("score", MODELS / "loop.pnml", MODELS / "loop.csv", "--json")
+    saved = json.loads(out)
+    fitness, precision, f_score, _ = (value["value"] for value in saved["models"][0]["measures"].values())
+    assert (code, err, saved["status"], tuple(saved["models"][0]["measures"])) == (0, "", "optimal", DEFAULT)
+    assert precision == float(aa_cp.precision(MODELS / "loop.pnml", MODELS / "loop.csv").precision)
+    assert f_score == pytest.approx(2 / (1 / fitness + 1 / precision))
+
+
+def test_several_models_are_marked_and_written(command, tmp_path):
+    hostile = shutil.copy(THREE[1], tmp_path / "=<b>[red].pnml")
+    files = ["--csv", tmp_path / "rows.csv", "--report", tmp_path / "page.html"]
+    code, out, _ = command("score", THREE[0], hostile, THREE[2], LOG, *files)
+    assert code == 0
+    assert [line[:1] for line in out.split("\n\n")[1].splitlines()[1:]] == [" ", " ", "*"]
+    assert "=<b>[red].pnml" in out
+    rows = list(csv.DictReader((tmp_path / "rows.csv").read_text("utf-8-sig").splitlines()))
+    assert [rows[1][key] for key in ("model", "fitness", "precision", "pareto")] == [
+        "'=<b>[red].pnml",
+        "1.0",
+        "0.0",
+        "False",
+    ]
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert (page.count("<circle"), page.count('<g class="best">'), "<b>[red]" in page) == (3, 1, False)
+
+
+def test_the_library_has_a_frame_a_cell_and_a_narrow_text():
+    scores = aa_cp.score({"exact": choice("ab"), "<loose>": choice("ab", "ac")}, iter(log("ab")), measure="all")
+    frame = scores.to_dataframe().set_index("model")
+    assert list(frame["escaping-edges"]) == [1, 2 / 3]
+    assert "&lt;loose&gt;" in scores._repr_html_()
+    narrow = to_text(scores, 60)
+    assert max(map(len, narrow.splitlines())) <= 60
+    assert all(name in narrow for name in MEASURES)
+
+
+def test_a_miner_gives_a_model_for_each_threshold(command):
+    options = ["--discover", "inductive", "--noise-threshold", "0,0.5", "--measure", "fitness,escaping-edges", "--json"]
+    saved = json.loads(command("score", THREE[0], LOG, *options)[1])
+    names = [THREE[0].name, *(f"Inductive Miner (noise threshold {noise})" for noise in (0, 0.5))]
+    assert [model["name"] for model in saved["models"]] == names
+    assert saved["pareto_axes"] == ["fitness", "escaping-edges"]
+    assert saved["models"][1]["measures"]["fitness"]["value"] == 1
+
+
+def test_a_net_of_pm4py_is_one_model():
+    import pm4py
+
+    assert len(aa_cp.score(pm4py.read_pnml(str(THREE[0])), LOG, measure="fitness").models) == 1
+
+
+def test_bounds_leave_a_mark_open():
+    def row(fitness, *precision):
+        ends = Fraction(precision[0]), Fraction(precision[-1])
+        return {"f": Value.between(Fraction(fitness), Fraction(fitness)), "p": Value.between(*ends)}
+
+    rows = [
+        row(1, "0.5"),
+        row(1, "0.5"),
+        row(1, "0.4"),
+        row("0.9", "0.4", "0.7"),
+        row("0.9", "0.1", "0.5"),
+        row("0.5", 1),
+    ]
+    assert pareto_marks([*rows, {"f": INFEASIBLE, "p": INFEASIBLE}], ("f", "p")) == [
+        True,
+        True,
+        False,
+        None,
+        False,
+        True,
+        False,
+    ]
+
+
+def test_jobs_give_the_same_table_and_resume(tmp_path, monkeypatch):
+    options = {"measure": ["escaping-edges", "entropy-recall"], "study": tmp_path / "study.jsonl"}
+    first = aa_cp.score(THREE[0], LOG, **options)
+    assert first.models == aa_cp.score(THREE[0], LOG, measure=options["measure"]).models
+    monkeypatch.setattr("aa_cp.study.running.run_task", lambda *_: Outcome("crashed", message="signal 9"))
+    saved, crashed = aa_cp.score(THREE[:2], LOG, jobs=2, **options).models
+    assert saved.measures == first.models[0].measures
+    assert (crashed["escaping-edges"].status, "signal 9" in crashed["escaping-edges"].note) == ("unknown", True)
+
+
+def test_ctrl_c_gives_the_table_so_far(monkeypatch):
+    def interrupting(evidence):
+        yield Value.between(Fraction(1, 2), Fraction(1))
+        signal.raise_signal(signal.SIGINT)
+        evidence.clock.check()
+
+    monkeypatch.setitem(MEASURES, "precision", replace(MEASURES["precision"], compute=interrupting))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(aa_cp.Interrupted) as interrupt:
+            aa_cp.score(THREE[2:0:-1], LOG)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    first, second = interrupt.value.result.models
+    assert (first["fitness"].value, first["f-score"].bounds) == (1, (Fraction(2, 3), 1))
+    assert (second["fitness"].status, second["fitness"].note) == ("unknown", "it was interrupted")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ("--measure escaping", "did you mean escaping-edges?"),
+        ("--measure markovian-0", "as in markovian-3"),
+        ("--noise-threshold 0.1,0.2", "--discover"),
+        ("--discover inductive --noise-threshold 0.1,much", "'much'"),
+        ("--discover inductive --save-model a.pnml", "one model at a time"),
+        ("--jobs 0", "--jobs"),
+    ],
+)
+def test_bad_arguments_get_one_line(command, arguments, said):
+    code, out, err = command("score", THREE[0], LOG, *arguments.split())
+    assert (code, out, err.count("\n"), said in err) == (2, "", 1, True)
+
+
+def test_the_help_names_every_measure(command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "400")
+    out = command("score", "--help")[1]
+    assert [name for name in MEASURES if name not in out] == []
+    assert "models and then their log" in command("score", LOG)[2]
