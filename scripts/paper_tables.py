@@ -5,8 +5,6 @@ Logs". docs/paper.md explains the columns.
 """
 
 import argparse
-import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
@@ -22,7 +20,7 @@ from aa_cp.readers import read_model
 
 MODELS = Path(__file__).resolve().parent.parent / "models"
 CASES = {"ABDEI": 1207, "ACDGHFI": 145, "ACGDHFI": 56, "ACHDFI": 23, "ACDHFI": 28}
-"""The traces of rozinat.csv with their original case counts, on which pm4py's measures depend and ours do not."""
+"""The traces of rozinat.csv with their original case counts, on which the other measures depend and ours do not."""
 FIRINGS = 11
 METRICS = ("hamming", "levenshtein")
 
@@ -54,6 +52,28 @@ TEN_MODELS = [
     Model("C, F equal loop", "cf_equal_loop", ("0.818", "0.910"), ("ACBDEI", "ACBDEFI")),
     Model("Round-robin", "round_robin_full_laps", ("0.181", "0.636"), ("IABCDEFGH", "EFGHIABCD"), 9),
 ]
+
+OTHERS = {
+    "P_ET": "aligned-escaping-edges",
+    "P_ETC": "escaping-edges",
+    "P_a": "aligned-escaping-edges",
+    "P_ne": "negative-events",
+    "MAP³": "markovian-3",
+    "MAP⁷": "markovian-7",
+}
+"""The paper's other columns, each with the measure of `score` that is nearest to it."""
+PRINTED = {
+    "generating": "0.992 0.994 0.982 0.995 0.880 0.852",
+    "single_trace": "1.000 1.000 1.000 0.893 1.000 1.000",
+    "flower": "0.136 0.119 0.142 0.117 0.003 0.000",
+    "separate_traces": "1.000 0.359 1.000 0.985 1.000 1.000",
+    "gh_parallel": "0.894 0.936 0.947 0.950 0.564 0.535",
+    "gh_selfloops": "0.884 0.889 0.947 0.874 0.185 0.006",
+    "d_selfloop": "0.763 0.760 0.797 0.720 0.349 0.069",
+    "all_parallel": "0.273 0.170 0.336 0.158 0.006 0.000",
+    "cf_equal_loop": "0.820 0.589 0.839 0.600 – –",
+    "round_robin_full_laps": "0.579 0.185 0.889 0.194 0.496 0.274",
+}
 
 EXAMPLES = [
     ("banking", "banking", "levenshtein", "0.05", "1"),
@@ -103,27 +123,42 @@ def example_rows() -> Iterator[list[str]]:
 
 
 def precision_rows() -> Iterator[list[str]]:
-    yield ["Model", "H paper", "H ours", "L paper", "L ours", "Agree", "H defined", "L defined", "Tokens", "Alignments"]
+    yield ["Model", "H paper", "H ours", "L paper", "L ours", "Agree", "H defined", "L defined"]
     for model in TEN_MODELS:
         row, agree = [model.title], True
         for metric, printed in zip(METRICS, model.printed, strict=True):
             ours = table_value(farthest(model, metric).edits, metric)
-            agree &= abs(ours - Fraction(printed)) < Fraction(1, 1000)
+            agree &= agrees(ours, printed)
             row += [printed, three_digits(ours)]
         defined = [proven(aa_cp.precision(model.path, weighted_log(), distance=metric)).precision for metric in METRICS]
-        yield [*row, "yes" if agree else "no", *map(three_digits, [*defined, *by_pm4py(model)])]
+        yield [*row, "yes" if agree else "no", *map(three_digits, defined)]
 
 
-def by_pm4py(model: Model) -> tuple[float, float]:
-    """Token-based and alignment-based precision."""
-    os.environ.setdefault("PM4PY_SHOW_PROGRESS_BAR", "False")
-    import pm4py
-    from pm4py.objects.log.obj import Event, EventLog, Trace
+@cache
+def others(model: Model) -> dict[str, Fraction | None]:
+    """An unbounded net has no automaton, and the paper gives no Markovian precision for it."""
+    names = {name for name, printed in zip(OTHERS.values(), PRINTED[model.file].split(), strict=True) if printed != "–"}
+    scores = aa_cp.score(model.path, weighted_log(), measure=sorted(names))
+    if scores.status != "optimal":
+        raise SystemExit(f"An answer was not proven:\n{scores}")
+    return {name: value.value for name, value in scores.models[0].measures.items()}
 
-    log = EventLog([Trace([Event({"concept:name": activity}) for activity in trace]) for trace in weighted_log()])
-    with warnings.catch_warnings(action="ignore"):
-        net = pm4py.read_pnml(str(model.path))
-        return pm4py.precision_token_based_replay(log, *net), pm4py.precision_alignments(log, *net)
+
+def agrees(ours: Fraction, printed: str) -> bool:
+    return abs(ours - Fraction(printed)) < Fraction(1, 1000)
+
+
+def other_rows() -> Iterator[list[str]]:
+    yield ["Model", *OTHERS]
+    verdicts: dict[str, list[bool]] = {column: [] for column in OTHERS}
+    for model in TEN_MODELS:
+        row = [model.title]
+        for (column, name), printed in zip(OTHERS.items(), PRINTED[model.file].split(), strict=True):
+            if (ours := others(model).get(name)) is not None:
+                verdicts[column].append(agrees(ours, printed))
+            row.append(printed if ours is None or verdicts[column][-1] else f"{printed} ≠ {three_digits(ours)}")
+        yield row
+    yield ["Reproduced", *(f"{sum(column)} of {len(column)}" for column in verdicts.values())]
 
 
 def witness_rows() -> Iterator[list[str]]:
@@ -156,6 +191,7 @@ def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
     print("## The examples", markdown(example_rows()), sep="\n\n", end="\n\n")
     print("## Precision of the ten models", markdown(precision_rows()), doubled_length(), sep="\n\n", end="\n\n")
+    print("## The other measures of the ten models", markdown(other_rows()), sep="\n\n", end="\n\n")
     print("## Their anti-alignments", markdown(witness_rows()), sep="\n\n")
 
 
