@@ -3,15 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from aa_cp.answer import Status, Subject, plain, saved_form
-from aa_cp.antialignment.floats import interval, nearest, outward
 from aa_cp.antialignment.floor import floor_of, suited_epsilon
 from aa_cp.antialignment.question import Question
+from aa_cp.floats import interval, nearest, outward
 from aa_cp.log import Trace
 from aa_cp.settings import Settings
 from aa_cp.text import decimal
+
+if TYPE_CHECKING:
+    from aa_cp.antialignment.untaken import Untaken
 
 
 @dataclass(frozen=True)
@@ -93,9 +96,10 @@ class Result:
     rank: int = 1
     without_empty_run: "Result | None" = None
     fewest_steps: int | None = None
-    # Whether these are there depends on the time that they take, so they do not make two results differ.
+    # These depend on the time that there was for them, so they do not make two results differ.
     fitness: Fraction | None = field(default=None, compare=False)
     fitting_cases: int | None = field(default=None, compare=False)
+    untaken: "Untaken | None" = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         low, high = self.value_bounds
@@ -163,6 +167,7 @@ class Result:
             answer["without_empty_run"] = self.without_empty_run and self.without_empty_run._answer()
         if not self.question.against_model:
             answer["top"] = [result._answer() for result in self.top if result.run is not None]
+            answer["untaken"] = self.untaken and self.untaken.to_dict()
         return saved_form(answer, self.question.to_dict(), self.settings, self.subject, asdict(self.stats))
 
     def _answer(self) -> dict[str, Any]:

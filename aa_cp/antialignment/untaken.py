@@ -58,7 +58,7 @@ class Untaken:
     found: int
     """How many there are, with those that `steps` leaves off."""
     complete: bool
-    """If not, time or room ran out: each step is still untaken, but more cases may pass by, and steps may be missing."""
+    """If not, time or room ran out: each step is untaken, but more cases may pass by, and steps may be missing."""
     cases: int
     """Of the whole log."""
     fitting_cases: int | None

@@ -1,32 +1,19 @@
 """The verbs `precision`, `anti_align` and `diff`."""
 
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Unpack
+from collections.abc import Sequence
+from typing import Unpack
 
-from aa_cp.antialignment import result as data
-from aa_cp.antialignment.answering import combine, search_past_empty_run, search_top, with_floor
-from aa_cp.antialignment.bounds import LONGEST_RUN
-from aa_cp.antialignment.constrained import ConstrainedSearch
 from aa_cp.antialignment.diff import Diff
 from aa_cp.antialignment.farthest import AntiAlignment
 from aa_cp.antialignment.precision import Precision
-from aa_cp.antialignment.question import Question
-from aa_cp.antialignment.search import Search
 from aa_cp.api.antialignment_result import Result
-from aa_cp.api.common import SearchOptions, parse_options, read_subject, read_two_models, with_views
-from aa_cp.arguments import Number, whole
-from aa_cp.backends import check_backend
-from aa_cp.clock import Clock
-from aa_cp.errors import InputError, Interrupted
-from aa_cp.files import PathLike, check_targets, write_text
-from aa_cp.log import Log
+from aa_cp.api.asking import ask
+from aa_cp.api.common import SearchOptions
+from aa_cp.arguments import Number
+from aa_cp.files import PathLike
 from aa_cp.readers import LogSource, ModelSource
 
 __all__ = ["Result", "anti_align", "diff", "precision"]
-
-CASE_IDS = 5
 
 
 class Options(SearchOptions, total=False):
@@ -56,6 +43,7 @@ def precision(
     through: str | Sequence[str] = (),
     avoid: str | Sequence[str] = (),
     top: int = 1,
+    untaken: int = 0,
     **options: Unpack[Options],
 ) -> Result:
     """Find a model's precision against a log, and the run that shows it.
@@ -76,6 +64,7 @@ def precision(
         through: Only runs that hold this activity, or all of these, count.
         avoid: Only runs that hold none of these activities count.
         top: Find so many deviations, each the farthest from the log and those before it; see `Result.further`.
+        untaken: List so many of the steps that the model allows and no case takes; see `Result.untaken`.
         **options: For the search: `time_limit` (seconds; 60 by default, 0 for none), `backend` (`cpsat`, `z3` or
             `search`), `net_encoding`, `presolve`, `workers` and `seed`. Files to write: `report` (HTML), `export`
             (XES), and `dump_model` with `dump_length`. `case_ids=True` names a few cases of each nearest trace. All
@@ -91,7 +80,7 @@ def precision(
     runs = {"min_length": min_length, "max_length": max_length, "prefix": prefix}
     constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
     question = Precision.of(distance=distance, epsilon=epsilon, threshold=threshold, **runs, **constraints)
-    return ask(model, log, question, options, top)
+    return ask(model, log, question, options, top, untaken)
 
 
 def anti_align(
@@ -109,6 +98,7 @@ def anti_align(
     through: str | Sequence[str] = (),
     avoid: str | Sequence[str] = (),
     top: int = 1,
+    untaken: int = 0,
     **options: Unpack[Options],
 ) -> Result:
     """Find the model's run that is farthest from the log, with no discount.
@@ -130,6 +120,7 @@ def anti_align(
         through: Only runs that hold this activity, or all of these, count.
         avoid: Only runs that hold none of these activities count.
         top: Find so many deviations, each the farthest from the log and those before it; see `Result.further`.
+        untaken: List so many of the steps that the model allows and no case takes; see `Result.untaken`.
         **options: As for `precision`: `time_limit`, `backend`, `report`, the reading options, and so on.
 
     Returns:
@@ -142,7 +133,7 @@ def anti_align(
     runs = {"min_length": min_length, "max_length": max_length, "prefix": prefix, "max_edits": max_edits}
     constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
     question = AntiAlignment.of(distance=distance, objective=objective, at_least=at_least, **runs, **constraints)
-    return ask(model, log, question, options, top)
+    return ask(model, log, question, options, top, untaken)
 
 
 def diff(
@@ -189,85 +180,3 @@ def diff(
     constraints = {"max_repeats": max_repeats, "through": through, "avoid": avoid}
     question = Diff.of(distance=distance, epsilon=epsilon, threshold=threshold, **runs, **constraints)
     return ask(model, other, question, options)
-
-
-@dataclass(frozen=True)
-class Outputs:
-    """The files to write beside the answer."""
-
-    report: PathLike | None = None
-    export: PathLike | None = None
-    dump_model: PathLike | None = None
-    dump_length: int | None = None
-
-    @property
-    def smt(self) -> bool:
-        return self.dump_model is not None and os.fspath(self.dump_model).lower().endswith((".smt2", ".smt"))
-
-    def check(self, question: Question, *inputs: object) -> None:
-        check_targets([self.report, self.export, self.dump_model], inputs)
-        if self.smt:
-            check_backend("z3")
-        if self.dump_length is not None:
-            longest = LONGEST_RUN if question.longest is None else min(question.longest, LONGEST_RUN)
-            if self.dump_model is None:
-                raise InputError("--dump-length chooses the length for --dump-model FILE, which is missing")
-            if not question.min_length <= whole(self.dump_length, "--dump-length") <= longest:
-                raise InputError(f"--dump-length must lie between {question.min_length} and {longest}")
-
-
-def ask(
-    model: ModelSource | None, reference: LogSource, question: Question, options: Mapping[str, Any], top: int = 1
-) -> Result:
-    """Raise `InputError` for bad input, and `Interrupted` on Ctrl-C once the inputs are read."""
-    settings, outputs, reading = parse_options(options, Outputs)
-    outputs.check(question, model, reference, reading.get("save_model"))
-    if whole(top, "--top") < 1:
-        raise InputError("--top must be 1 or more")
-    subject = (read_two_models if question.against_model else read_subject)(model, reference, reading)
-    clock, named = Clock(settings.time_limit), reading.get("case_ids") and not question.against_model
-    with clock.catching_interrupts():
-        first = ConstrainedSearch(subject, question, settings, clock).run()
-        result = _shown(_follow_up(first, top), subject.log.cut(question.prefix) if named else None)
-        if not clock.interrupted:
-            _write(outputs, result, first.last)
-    if clock.interrupted:
-        raise Interrupted(result)
-    return result
-
-
-def _follow_up(first: ConstrainedSearch, top: int) -> data.Result:
-    """Do the further searches, release the clock, and put the answer together."""
-    of_log = isinstance(first.question, Precision)
-    searches = search_top(first, top)
-    past_empty = search_past_empty_run(first) if of_log else None
-    first.clock.release()
-    result = combine(searches, top)
-    if not of_log:
-        return result
-    return replace(with_floor(result, first), without_empty_run=past_empty.result() if past_empty else None)
-
-
-def _shown(result: data.Result, named: Log | None) -> Result:
-    """The public form of a result and of those in it, with case ids from the log `named`."""
-    nearest = result.nearest
-    if named is not None:
-        nearest = tuple(replace(near, case_ids=tuple(named.ids_of(near.trace)[:CASE_IDS])) for near in nearest)
-    further = tuple(_shown(each, named) for each in result.further)
-    past_empty = result.without_empty_run and _shown(result.without_empty_run, named)
-    return with_views(Result, result, nearest=nearest, further=further, without_empty_run=past_empty)
-
-
-def _write(outputs: Outputs, result: Result, search: Search) -> None:
-    if outputs.dump_model is not None:
-        from aa_cp.antialignment.dump import dump_model
-
-        write_text(outputs.dump_model, dump_model(search.scheduler, outputs.dump_length, outputs.smt))
-    if outputs.export is not None:
-        from aa_cp.report.export import to_xes
-
-        write_text(outputs.export, to_xes(result))
-    if outputs.report is not None:
-        from aa_cp.report.page import to_html
-
-        write_text(outputs.report, to_html(result))

@@ -37,6 +37,7 @@ _OF_LOG = [
     *panel("The question", ("top", int, 1, "K", "Find K deviations, each the farthest from the log and those before.")),
     *panel(
         "Output",
+        ("untaken", int, 0, "N", "List N steps that the model allows and no case takes, most often passed by first."),
         ("case_ids", bool, False, None, "Name a few cases of each nearest trace. Ids may be personal data."),
     ),
 ]

@@ -47,6 +47,7 @@ def lines(result: Result, width: int | None = None) -> Iterator[Text]:
     if past_empty:
         headline = wording.headline(past_empty)
         yield from _deviation(past_empty, f"{wording.WITHOUT_EMPTY_RUN}: {headline[0].lower()}{headline[1:]}", width)
+    yield from _untaken(result, width)
     context, notes = wording.context(result), wording.notes(result)
     if context or notes:
         yield Text()
@@ -75,6 +76,20 @@ def _deviation(result: Result, headline: str, width: int | None) -> Iterator[Tex
     if near and near.case_ids:
         more = f" and {near.cases - len(near.case_ids):,} more" if near.cases > len(near.case_ids) else ""
         yield from _prose(f"Cases of the nearest trace: {listing(near.case_ids)}{more}", width)
+
+
+def _untaken(result: Result, width: int | None) -> Iterator[Text]:
+    if (found := result.untaken) is None:
+        return
+    from aa_cp.report.untaken_text import remarks, sentence
+
+    yield Text()
+    shown = f"{len(found.steps):,} of {found.found:,}" if found.steps else "none" if found.complete else "none found"
+    yield from _prose(f"Steps that the model allows and no case takes: {shown}", width, "bold")
+    for number, step in enumerate(found.steps, 1):
+        yield from _prose(f"{number}. {sentence(step, found)}", width)
+    for remark in remarks(found):
+        yield from _prose(remark, width, "dim")
 
 
 def _mark(column: Column) -> str:

@@ -83,8 +83,9 @@ def context(result: Result) -> list[str]:
     lines = [_floor_line(result)] if result.precision_floor and result.suggested_epsilon is None else []
     cases = result.subject.log.cases
     if result.fitness is not None and result.fitting_cases is not None:
-        share = f"{100 * float(decimal(Fraction(result.fitting_cases, cases))):.2f}".rstrip("0").rstrip(".")
-        fitting = f"{result.fitting_cases:,} of {counted(cases, 'case')} ({share}%)"
+        tenths = round(Fraction(1000 * result.fitting_cases, cases))
+        percent = (min(max(tenths, 1), 999) if 0 < result.fitting_cases < cases else tenths) / 10
+        fitting = f"{result.fitting_cases:,} of {counted(cases, 'case')} ({percent:g}%)"
         lines.append(f"Fitness {decimal(result.fitness)}; the model fits {fitting}.")
     elif cases:
         lines.append("For fitness and the cases that fit, run 'aa-cp align' on the same files.")

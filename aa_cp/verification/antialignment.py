@@ -13,7 +13,7 @@ from aa_cp.antialignment.witness import Witness, check_constraints, examine
 from aa_cp.clock import Clock
 from aa_cp.engines.traces import Traces
 from aa_cp.log import Log
-from aa_cp.verification.context import CONTEXT_KEYS, check_context
+from aa_cp.verification.context import CONTEXT_KEYS, check_context, check_context_shape
 from aa_cp.verification.numbers import agrees, is_number, mismatches
 
 _OF_A_RUN = ("run", "firing_sequence", "precision", "value", "distance", "exact_distance", "edits", "closest_trace")
@@ -35,6 +35,7 @@ def check_shape(saved: Answer) -> None:
         replace(question, min_length=1)
     for each in _answers(saved):
         _check_shape(each, question)
+    check_context_shape(saved)
 
 
 def reading(saved: Answer) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import pytest
 from rich.cells import cell_len
 
 import aa_cp
+from aa_cp.api import companions
 from aa_cp.report import terminal
 from aa_cp.report.folding import fold, folded
 from tests import oracle
@@ -155,3 +156,28 @@ def test_a_result_shows_decimals_and_makes_a_table():
     table = result.to_dataframe()
     assert table["run"].tolist() == [tuple("xyz"), tuple("axb")]
     assert table["precision"].tolist() == [float(each.precision) for each in result.top]
+
+
+def test_fitness_stands_beside_precision_or_else_its_command_is_named(monkeypatch):
+    monkeypatch.setattr(companions, "SLACK", 1000)
+    result = aa_cp.precision(MODEL, TRACES)
+    assert (result.fitness, result.fitting_cases) == (1 - Fraction(3, 15), 2)
+    assert "Fitness 0.8000; the model fits 2 of 3 cases (66.7%)." in str(result)
+    assert result.to_dict()["fitness_bounds"] == [0.8, 0.8]
+    monkeypatch.setattr(companions, "SECONDS_PER_EVENT", 100)
+    dear = aa_cp.precision(MODEL, TRACES)
+    assert dear == result
+    assert "'aa-cp align'" in str(dear)
+    assert [dear.to_dict()[key] for key in ("fitness", "fitness_bounds", "fitting_cases")] == [None] * 3
+
+
+def test_untaken_steps_are_listed_on_request_and_verified():
+    traces = log("ab", "ab", "abb")
+    assert aa_cp.precision(MODEL, traces).to_dict()["untaken"] is None
+    result = aa_cp.anti_align(MODEL, traces, untaken=1)
+    assert "no case takes: 1 of 2\n1. 'x' at the start: allowed to 3 cases" in str(result)
+    saved = result.to_dict()
+    assert aa_cp.verify(saved, MODEL, traces)
+    for forged in ({"cases": 2}, {"activity": "a"}):
+        steps = [saved["untaken"]["steps"][0] | forged]
+        assert not aa_cp.verify(saved | {"untaken": saved["untaken"] | {"steps": steps}}, MODEL, traces)
