@@ -111,7 +111,7 @@ class Overlay:
         # In rising order, so that a node takes the colour of its largest count.
         for home, kind in sorted(counts, key=counts.__getitem__):
             count, texts = counts[home, kind], list(dict.fromkeys(tag.text for tag in gathered[home, kind]))
-            text = ", ".join(texts[:4]) + (" …" if texts[4:] else "") if texts[0] else f"{count:,} {kind}"
+            text = ", ".join(texts[:2]) + (" …" if texts[2:] else "") if texts[0] else f"{count:,} {kind}"
             self._add_pill(kind, text, home, 1 if kind == "extra" else -1)
             self.node_classes[home] = f"used {kind} shade{_shade(count, most)}"
 

@@ -54,6 +54,7 @@ def to_html(result: Result) -> str:
         untaken_remarks=untaken and untaken_text.remarks(untaken),
         charted=charted,
         chart=Chart(charted, values) if known else None,
+        longer=known and (longest is None or longest > values[-1].length),
         curve=SensitivityChart(charted, Sensitivity(charted, values, longest)) if varies else None,
         ranges=ranges,
         folded=folded,
@@ -75,7 +76,9 @@ def _untaken_marks(untaken: Untaken) -> Marks:
         ]
         if step.activity is None:
             tags += [Tag("untaken", name, step.cases, str(rank), f"{rank} (end)") for name in step.after_transitions]
-    return Marks(tags=tags, legend=[("untaken", "ranks in the list below"), ("way", "the step that is chosen there")])
+    return Marks(
+        tags=tags, legend=[("untaken", "ranks in the list below"), ("way", "the step of the rank that you click")]
+    )
 
 
 def _deviation(result: Result, figures: ModelFigures, seen: Seen | None) -> Deviation:

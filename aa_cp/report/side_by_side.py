@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from aa_cp.distance import Distance
 from aa_cp.log import Trace
+from aa_cp.report.folding import fold, repeated
 from aa_cp.text import counted
 
 MOST_EVENTS_IN_A_GAP = 4
@@ -24,9 +25,21 @@ class Row(NamedTuple):
     """Of the run's step; None for a row of events between two steps."""
     step: str
     cells: Sequence[Cell]
+    steps: int = 1
+    """How many steps it stands for, from `number` on."""
+
+    @property
+    def numbers(self) -> str:
+        if self.number is None:
+            return ""
+        return f"{self.number}–{self.number + self.steps - 1}" if self.steps > 1 else str(self.number)
 
 
 def side_by_side(run: Trace, traces: Sequence[Trace], metric: Distance) -> list[Row]:
+    return _with_repeats_folded(_rows(run, traces, metric))
+
+
+def _rows(run: Trace, traces: Sequence[Trace], metric: Distance) -> list[Row]:
     beside: list[list[Cell]] = [[] for _ in run]
     gaps: list[dict[int, list[Cell]]] = []
     for trace in traces:
@@ -46,6 +59,21 @@ def side_by_side(run: Trace, traces: Sequence[Trace], metric: Distance) -> list[
         if done < len(run):
             rows.append(Row(done + 1, run[done], beside[done]))
     return rows
+
+
+def _with_repeats_folded(rows: Sequence[Row]) -> list[Row]:
+    """One row for a repetition, where each trace has all of it or none of it."""
+    shorter: list[Row] = []
+    for (between, _), alike in groupby(rows, lambda row: (row.number is None, [cell.kind for cell in row.cells])):
+        stretch = list(alike)
+        if between:
+            shorter += stretch
+            continue
+        for start, group, times in fold([(row.step, *(cell.text for cell in row.cells)) for row in stretch]):
+            step, *texts = (repeated(column, times) if any(column) else "" for column in zip(*group, strict=True))
+            cells = [Cell(cell.kind, text) for cell, text in zip(stretch[start].cells, texts, strict=True)]
+            shorter.append(Row(stretch[start].number, step, cells, len(group) * times))
+    return shorter
 
 
 def _folded(cells: list[Cell]) -> list[Cell]:

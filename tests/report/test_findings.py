@@ -12,7 +12,7 @@ from aa_cp.distance import DISTANCES
 from aa_cp.log import Log
 from aa_cp.report.marks import ranges
 from aa_cp.report.novelty import seen_in
-from aa_cp.report.side_by_side import side_by_side
+from aa_cp.report.side_by_side import Cell, Row, _rows, side_by_side
 from tests.nets import log, net
 
 words = st.lists(st.sampled_from("abc"), max_size=12).map(tuple)
@@ -20,13 +20,20 @@ words = st.lists(st.sampled_from("abc"), max_size=12).map(tuple)
 
 @given(run=words, traces=st.lists(words, max_size=3))
 def test_each_column_spells_its_trace_and_marks_as_many_differences_as_there_are_edits(metric, run, traces):
-    rows = side_by_side(run, traces, DISTANCES[metric])
+    rows = _rows(run, traces, DISTANCES[metric])
     assert [(row.number, row.step) for row in rows if row.number] == list(enumerate(run, 1))
     for column, trace in enumerate(traces):
         cells = [row.cells[column] for row in rows]
         assert tuple(event for cell in cells for event in cell.folded or cell.text) == trace
         marked = sum(len(cell.folded) or cell.kind not in ("same", "blank") for cell in cells)
         assert marked == DISTANCES[metric].edits(run, trace)
+
+
+def test_a_repetition_is_one_row_as_far_as_each_trace_treats_it_alike():
+    rows = side_by_side(tuple("aaaabcbcbcd"), [tuple("aaaad"), tuple("ad")], DISTANCES["levenshtein"])
+    assert [row.numbers for row in rows] == ["1", "2–4", "5–10", "11"]
+    assert rows[1] == Row(2, "a × 3", [Cell("same", "a × 3"), Cell("missing")], 3)
+    assert rows[2] == Row(5, "(b, c) × 3", [Cell("missing"), Cell("missing")], 6)
 
 
 def test_new_steps_successions_and_repeats():

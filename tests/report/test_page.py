@@ -36,7 +36,9 @@ def test_every_kind_of_result_has_a_page_and_a_notebook_cell(kind):
     runs = [*result.top, *filter(None, [result.without_empty_run])]
     assert len(page.xpath("//section[@class='deviation']/figure")) == len(runs)
     assert len(cell.xpath("//img")) == 1
-    assert texts(page, "//td[@class='step'][text()]") == [step for each in runs for step in each.run or ()]
+    assert texts(page, "//section[@class='deviation']//div[@class='strip']/button") == [
+        step for each in runs for step in each.run or ()
+    ]
 
 
 def test_the_command_writes_the_banking_report(command, tmp_path):
@@ -44,6 +46,8 @@ def test_the_command_writes_the_banking_report(command, tmp_path):
     page = html.fromstring((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert code == 0
     assert texts(page, f"{DRAWING}/g[@class='pill step']") == ["1", "2", "3–14", "15", "16", "17"]
+    assert "process cash payment × 11" in texts(page, "//td[@class='step']")
+    assert texts(page, "//table[@class='comparison']//th")[1] == "The run17 steps"
     assert texts(page, "//ul[@class='new-repeats']//small") == ["12 times; at most 1 in a case"]
     assert texts(page, "//table[@class='comparison']//th")[2].startswith("1 case11 edits away")
     assert texts(page, "//g[rect[@class='own']]/title") == ["17 steps: 0.2087 (proven)"]
@@ -97,7 +101,7 @@ def test_a_way_back_is_drawn_inside_its_loop_and_still_points_back():
 
 
 def test_a_long_run_is_cut_short_in_a_notebook():
-    cell = html.fromstring(aa_cp.anti_align(LOOP, log("ac"), max_length=50)._repr_html_())
+    cell = html.fromstring(aa_cp.precision(chain([f"a{n}" for n in range(50)]), [["a0"]])._repr_html_())
     assert len(cell.xpath("//tr[td]")) == 40
     assert "10 more rows" in cell.text_content()
 
