@@ -19,7 +19,7 @@ class Tag(NamedTuple):
 
     kind: TagKind
     transition: str
-    count: int
+    times: int
     """How often, which sets the depth of its colour."""
     key: str
     """The button with this `data-show` brings it into view."""
@@ -106,7 +106,7 @@ class Overlay:
                 self.targets.setdefault(tag.key, home)
                 origins = {self.drawing.homes[name] for name in tag.origins if name in self.drawing.homes}
                 self.links += [(tag.key, _link(self.drawing.nodes[n], self.drawing.nodes[home])) for n in origins]
-        counts = {spot: (max if here[0].text else sum)(tag.count for tag in here) for spot, here in gathered.items()}
+        counts = {spot: (max if here[0].text else sum)(tag.times for tag in here) for spot, here in gathered.items()}
         most = max(counts.values(), default=0)
         # In rising order, so that a node takes the colour of its largest count.
         for home, kind in sorted(counts, key=counts.__getitem__):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from aa_cp.antialignment.result import Result
+from aa_cp.antialignment.untaken import Untaken
 from aa_cp.report import untaken_text
 from aa_cp.report.figure import cell_image
 from aa_cp.report.markup import render
@@ -19,7 +20,7 @@ def result_html(result: Result) -> str:
         (each, side_by_side(each.run or (), [near.trace for near in each.nearest[:1]], each.question.metric))
         for each in [*result.top, *filter(None, [result.without_empty_run])]
     ]
-    pictured, untaken = result.without_empty_run or result, getattr(result, "untaken", None)
+    pictured, untaken = result.without_empty_run or result, result.untaken
     return render(
         "cell.html",
         result=result,
@@ -29,6 +30,19 @@ def result_html(result: Result) -> str:
         untaken=untaken and [untaken_text.sentence(step, untaken) for step in untaken.steps[:10]],
         untaken_remarks=untaken and untaken_text.remarks(untaken),
         most_rows=MOST_ROWS,
+    )
+
+
+def untaken_html(untaken: Untaken) -> str:
+    rows = [
+        (rank, untaken_text.what(step), untaken_text.where(step), step.cases)
+        for rank, step in enumerate(untaken.steps, 1)
+    ]
+    return table_html(
+        ["", "the model allows", "where", "cases that pass by"],
+        rows,
+        title=f"Steps that the model allows and no case takes: {len(rows):,} of {untaken.found:,}",
+        notes=untaken_text.remarks(untaken),
     )
 
 

@@ -1,11 +1,12 @@
 """A result as one HTML page that needs nothing else."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from markupsafe import Markup
 
+from aa_cp import progress
 from aa_cp.alignment.aligning import align_log
-from aa_cp.answer import Subject
 from aa_cp.antialignment.profile import profile
 from aa_cp.antialignment.result import Result
 from aa_cp.antialignment.untaken import Untaken, untaken_steps
@@ -36,10 +37,13 @@ class Deviation(NamedTuple):
 
 def to_html(result: Result) -> str:
     """Takes some seconds at most for the charts and the untaken steps, and some more to lay out a large net."""
+    result = _with_findings_of_the_log(result)
+    untaken = result.untaken
+    progress.show("the report: drawing the model")
     runs = [*result.top, *filter(None, [result.without_empty_run])]
     figures = ModelFigures(result.subject, [name for each in runs for name in each.firing_sequence or ()])
     seen = None if result.run is None else seen_in(result.subject.reference)
-    untaken = None if result.question.against_model else getattr(result, "untaken", None) or _untaken(result.subject)
+    progress.show("the report: the best value at each length")
     # No discount touches the empty run, so charts in which it decides would be flat.
     charted = result.without_empty_run or result
     values, longest = profile(charted)
@@ -61,11 +65,17 @@ def to_html(result: Result) -> str:
     )
 
 
-def _untaken(subject: Subject) -> Untaken:
-    clock = Clock(UNTAKEN_SECONDS)
-    aligned = align_log(subject.net, subject.log, Settings(backend="search"), clock.within(UNTAKEN_SECONDS / 2))
+def _with_findings_of_the_log(result: Result) -> Result:
+    """A page shows the untaken steps unasked, and the alignments that those need give fitness as well."""
+    if result.question.against_model or result.untaken is not None:
+        return result
+    net, log, clock = result.subject.net, result.subject.log, Clock(UNTAKEN_SECONDS)
+    progress.show("the report: steps that no case takes")
+    aligned = align_log(net, log, Settings(backend="search"), clock.within(UNTAKEN_SECONDS / 2))
+    if result.question.gives_precision and aligned.status == "optimal" and aligned.cases:
+        result = replace(result, fitness=aligned.fitness, fitting_cases=aligned.fitting_cases)
     runs = {each.trace: each.run for each in aligned.variants if each.run is not None and each.status == "optimal"}
-    return untaken_steps(subject.net, subject.log, clock, runs)
+    return replace(result, untaken=untaken_steps(net, log, clock, runs))
 
 
 def _untaken_marks(untaken: Untaken) -> Marks:

@@ -26,7 +26,7 @@ class Sensitivity:
         self._result, self._own = result, float(result.question.epsilon)
         base = 1 + result.question.epsilon
         self._found = {n: float(found * base**n) for n, found, _ in values if found is not None}
-        self._ceilings = {n: float(min(1, ceiling * base**n)) for n, _, ceiling in values if ceiling is not None}
+        self._ceilings = {n: min(1.0, float(ceiling * base**n)) for n, _, ceiling in values if ceiling is not None}
         if result.run is not None and result.distance is not None:
             self._found[len(result.run)] = max(float(result.distance), self._found.get(len(result.run), 0))
         least = max(result.question.min_length, result.fewest_steps or 0)

@@ -1,9 +1,11 @@
+import csv
+
 import aa_cp
-from aa_cp.report import align_page
+from aa_cp.report import align_page, multi_align_page
 from aa_cp.report.page import to_html
 from tests.nets import log, net
 from tests.report.diagrams import COLLAPSED, order
-from tests.report.samples import CLAIMS, KINDS, MARKUP, full_of_markup
+from tests.report.samples import CLAIMS, KINDS, MARKUP, chain, full_of_markup
 
 
 def view(figure):
@@ -23,6 +25,24 @@ def test_markup_in_labels_ids_and_file_names_stays_text(visit):
     assert set(MARKUP) <= set(cell.locator("td").all_text_contents())
     assert cell.locator("script, svg, b, i").count() == 0
     assert cell.locator("img").evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
+def test_markup_stays_text_in_a_multi_alignment_in_case_ids_and_in_every_cell(visit, tmp_path):
+    with (path := tmp_path / "<i>.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("case", "activity"), *((MARKUP[1], label) for label in MARKUP[::-1])])
+    model = chain(MARKUP)
+    summary, named = aa_cp.multi_align(model, path), aa_cp.precision(model, path, case_ids=True, untaken=3)
+    others = [aa_cp.align(model, path), aa_cp.inspect(model, path)]
+    cells = '<meta charset="utf-8">' + "".join(each._repr_html_() for each in (summary, named, *others))
+    for html, phrase in (
+        (multi_align_page.to_html(summary), MARKUP[0]),
+        (to_html(named), f"ids: {MARKUP[1]}"),
+        (cells, f"Cases with this trace: {MARKUP[1]}"),
+    ):
+        page = visit(html)
+        assert phrase in page.locator("body").inner_text()
+        assert "<i>.csv" in page.locator("body").inner_text()
+        assert page.locator("[onload], [onerror], i:not(.key)").count() == 0
 
 
 def test_the_policy_lets_no_other_script_run(visit):
@@ -90,6 +110,15 @@ def test_a_large_net_opens_where_the_run_leaves_the_log_and_can_be_folded(visit)
         assert within(canvas.locator(".node.current"), canvas)
         assert not within(canvas.locator(".visible").first, canvas)
         assert canvas.locator(".node.silent").count() == silent
+
+
+def test_a_crowded_table_breaks_no_name_and_no_rank(visit):
+    names = [f"a_long_name_of_activity_{number}" for number in range(12)]
+    model = net(*(f"{name}: i > i" for name in names), final="i")
+    page = visit(to_html(aa_cp.precision(model, [names], max_length=2)))
+    assert page.locator("#untaken tr").nth(1).locator(".activity").count() > 8
+    for part in (page.locator("#untaken .allowed").first, page.locator("#untaken button[data-show='10']")):
+        assert part.bounding_box()["height"] < 25
 
 
 def test_a_bpmn_file_is_shown_as_its_own_diagram_with_the_run_and_the_untaken_steps(visit):

@@ -1,4 +1,5 @@
 import base64
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -8,8 +9,9 @@ import aa_cp
 from aa_cp.report import align_page, figure, wording
 from aa_cp.report.drawing import layout
 from aa_cp.report.drawing import net as net_drawing
-from aa_cp.report.notebook import table_html
+from aa_cp.report.notebook import table_html, untaken_html
 from aa_cp.report.page import to_html
+from aa_cp.text import decimal
 from tests.nets import log, net
 from tests.report.samples import BANKING, CHOICES, KINDS, LOOP, chain
 
@@ -55,6 +57,20 @@ def test_the_command_writes_the_banking_report(command, tmp_path):
     assert "0.050.7913 (proven)17 steps" in texts(page, "//section[@id='sensitivity']//tr")
     assert not page.xpath("//p[@class='note']")
     assert all(link.startswith("#") for link in page.xpath("//@href | //@src"))
+
+
+def test_the_page_gives_fitness_even_if_the_answer_had_no_time_for_it():
+    result = replace(aa_cp.precision(LOOP, log("abc", "abc", "ab")), fitness=None, fitting_cases=None)
+    page = page_of(result)
+    assert f"Fitness {decimal(aa_cp.align(LOOP, log('abc', 'abc', 'ab')).fitness)}" in texts(page, "//header")[0]
+    assert "2 of 3 cases" in texts(page, "//header")[0]
+    assert texts(page, "//text[@class='measure']") == ["Precision", "Fitness"]
+    assert texts(page_of(KINDS["diff"][0]()), "//text[@class='measure']") == ["Precision"]
+
+
+def test_untaken_steps_are_a_table_in_a_notebook():
+    cell = html.fromstring(untaken_html(aa_cp.precision(CHOICES, log("ab", "ab", "ac"), untaken=5).untaken))
+    assert texts(cell, "//td") == ["1", "'d'", "right after 'a'", "3"]
 
 
 def test_only_the_transition_that_fired_is_marked_among_those_of_one_label():

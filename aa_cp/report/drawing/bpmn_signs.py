@@ -72,7 +72,7 @@ def _name_band(node: Node, name: str, holds_others: bool) -> None:
 
 
 def _activity(node: Node, element: diagram.Node, opened: bool) -> None:
-    markers = [element.marker] if element.marker else []
+    markers: list[str] = [element.marker] if element.marker else []
     markers += ["collapsed"] if element.kind == "subprocess" and not opened else []
     node.kind = ("opened" if opened else "visible") + {"call": " heavy", "event": " dashed"}.get(element.detail, "")
     node.outline = rectangle(node.width, node.height, 9)
