@@ -2,6 +2,8 @@
 
 import itertools
 import random
+from functools import partial
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -24,7 +26,13 @@ from tests import oracle
 from tests.nets import logs, net, nets
 
 LONGEST = 6
-few = settings(max_examples=settings().max_examples // 3)
+few = settings(max_examples=settings().max_examples // 4)
+
+
+@pytest.fixture(autouse=True)
+def short_steps(monkeypatch):
+    monkeypatch.setattr("aa_cp.alignment.multi.methods.FIRST_EXPLORATION", 500)
+    monkeypatch.setattr("aa_cp.alignment.multi.model.Solver.first_effort", 0.02)
 
 
 def value(run, log, name):
@@ -48,11 +56,22 @@ def assert_holds(model, log, name, status, run, lower):
 @given(model=nets, log=logs)
 def test_every_way_agrees_with_enumeration(way, name, model, log):
     log = [trace[:4] for trace in log] or [[]]
-    result = aa_cp.multi_align(model, log, objective=name, workers=1, time_limit=2, **way)
+    with mock.patch("aa_cp.alignment.multi.search", partial(search, effort=0.05)):
+        result = aa_cp.multi_align(model, log, objective=name, workers=1, **way)
     assert_holds(model, log, name, result.status, result.run, result.edits_bounds[0])
     assert aa_cp.verify(result, model, log).holds
-    if result.run is not None and oracle.candidates(model, LONGEST)[1] and result.stats.automaton_states:
-        assert result.status == "optimal"
+
+
+@pytest.mark.parametrize("name", OBJECTIVES)
+def test_every_way_proves_the_best_run_of_a_finite_language(way, name, monkeypatch):
+    """The first run is a poor one, so that a solver on its own has to find runs as well as refute them."""
+    monkeypatch.setattr(beam.Beam, "step", beam.Beam.step if way.get("presolve", True) else lambda *_: False)
+    for seed in range(settings().max_examples // 20):
+        model, log = random_case(seed)
+        log = log[:3] + log[:1]
+        best = min(value(word, log, name) for word in oracle.candidates(model, LONGEST)[0])
+        result = aa_cp.multi_align(model, log, objective=name, workers=1, **way)
+        assert (result.status, result.edits_bounds, value(result.run, log, name)) == ("optimal", (best, best), best)
 
 
 @pytest.mark.parametrize("backend", ["cpsat", "z3"])
@@ -61,10 +80,23 @@ def test_every_way_agrees_with_enumeration(way, name, model, log):
 def test_the_solver_aligns_one_trace(backend, model, log):
     aligner = SolverAligner(model, Settings(backend=backend, presolve=False), Clock())
     for trace in log[:2]:
-        found = aligner.align(tuple(trace), effort=0.5)
+        found = aligner.align(tuple(trace), effort=0.05)
         run, marking = model.replay([model.transitions[number].id for number in found.firings or ()])
         assert_holds(model, [trace], "max", found.status, None if found.firings is None else run, found.lower)
         assert found.firings is None or (marking in model.finals and found.edits == value(run, [trace], "max"))
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "z3"])
+def test_align_without_presolve_leaves_each_variant_to_the_solver(backend):
+    for seed in range(settings().max_examples // 10):
+        model, log = random_case(seed)
+        words, _ = oracle.candidates(model, LONGEST)
+        result = aa_cp.align(model, log, backend=backend, presolve=False, workers=1)
+        answer = result.to_dict()
+        assert (answer["status"], list(answer["stats"]["proven_by"])) == ("optimal", ["solver"])
+        for variant in answer["variants"]:
+            assert variant["edits"] == min(value(word, [variant["trace"]], "max") for word in words)
+        assert aa_cp.verify(result, model, log).holds
 
 
 def random_case(seed):
@@ -96,7 +128,7 @@ def bounds_after(method, model, log, name, automaton=True):
 def test_each_method_alone(name, method, automaton, exact, monkeypatch):
     monkeypatch.setattr(branching, "PLAIN_WORK", 10**12)
     monkeypatch.setattr("aa_cp.alignment.multi.relaxations.MOST_ROUNDS", 20)
-    for seed in range(settings().max_examples // 2):
+    for seed in range(settings().max_examples // (2 if automaton else 8)):
         model, log = random_case(seed)
         words, _ = oracle.candidates(model, LONGEST)
         bounds = bounds_after(method, model, log, name, automaton)

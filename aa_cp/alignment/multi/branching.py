@@ -23,15 +23,17 @@ MOST_EVENTS = 30_000
 """Positions and the numbers of chosen traces have 16 bits."""
 PLAIN_WORK = 400_000
 """What is done in plain Python before the compiled loops are loaded."""
+TIGHTNESS = np.rint(-1000 * np.log(np.arange(1, 4097) / 4096)).astype(np.int16)
+"""A logarithm, so that the score multiplies the room that the traces have left."""
 TOO_LARGE = "the search would need too much memory"
 
 _I16, _I32, _I64 = (np.zeros(0, kind) for kind in (np.int16, np.int32, np.int64))
-_GRAPH, _TABLES = kernel.Graph(*[_I32] * 4), kernel.Tables(*[_I64] * 5, *[_I16] * 3)  # type: ignore[call-arg]
+_GRAPH, _TABLES = kernel.Graph(*[_I32] * 4), kernel.Tables(*[_I64] * 5, *[_I16] * 4)  # type: ignore[call-arg]
 
 
 def _nogoods(nodes: int, cells: int) -> kernel.Nogoods:
-    lists = (np.zeros(1 + cells // 16, np.int32) for _ in range(2))
-    return kernel.Nogoods(np.zeros(2, np.int64), np.full(nodes, -1, np.int32), *lists, np.zeros(cells, np.int16))  # type: ignore[call-arg]
+    state, first, count, slots = (np.zeros(size, np.int64) for size in (2, nodes, nodes, 1 + cells // 16))
+    return kernel.Nogoods(state, first, count, slots, np.zeros(cells, np.int16))
 
 
 def _stack(depths: int, traces: int, cells: int, degree: int) -> kernel.Stack:
@@ -117,7 +119,8 @@ class _Space:
         self.work = 0
         nodes, cells = len(self._graph.left), int((np.minimum(objective.known, longest) + 1).sum())
         # The system hands out zeroed memory only as it is written to.
-        self._tables = _TABLES._replace(barriers=np.zeros(min(MOST_BARRIER_CELLS, nodes * cells), np.int16))
+        barriers = np.zeros(min(MOST_BARRIER_CELLS, nodes * cells), np.int16)
+        self._tables = _TABLES._replace(barriers=barriers, tightness=TIGHTNESS)
         self._nogoods = _nogoods(nodes, NOGOOD_CELLS)
 
     def add(self, trace: int, events: Word) -> None:
@@ -126,14 +129,14 @@ class _Space:
         stack = (cell + width) * (self.longest + 1) + len(tables.after) + self._letters * size
         if max(size, len(self._chosen)) > MOST_EVENTS or stack > MOST_STACK_CELLS:
             raise Obstacle(TOO_LARGE)
-        if nodes * (cell + width) > len(tables.barriers):
+        if nodes * (cell + width) > len(tables.barriers) or cell + width > kernel.MOST_CELLS:
             raise Obstacle(TOO_LARGE)
         occurs = np.arange(self._letters)[:, None] == np.array([-1, *events, -1])
         ends = np.arange(size + 2)
         soonest = np.minimum.accumulate(np.where(occurs, ends, size + 1)[:, ::-1], axis=1)[:, ::-1]
         latest = np.maximum.accumulate(np.where(occurs, ends, 0), axis=1)
         after, before = soonest[:, np.minimum(ends + 1, size + 1)], latest[:, np.maximum(ends - 1, 0)]
-        more = (size, width, cell, nodes * cell, len(tables.after), None, after, before)
+        more = (size, width, cell, nodes * cell, len(tables.after), None, None, after, before)
         tables = kernel.Tables(
             *(
                 old if new is None else np.append(old, new).astype(old.dtype)
@@ -164,6 +167,8 @@ class _Space:
         stack = _stack(length + 1, count, int(tables.width.sum()), self._degree)
         stack.node[0], stack.tried[0] = self._roots[length], -1
         stack.low[:count] = stack.high[:count] = needed
+        stack.rows[:] = kernel.NOWHERE
+        stack.rows[tables.cell + needed] = 0
         outcome, done, most = kernel.PAUSED, 0, 1 + int(budget / effort.KERNEL_WORK)
         while outcome == kernel.PAUSED and done < most:
             until = min(most, done + self._portion(done))

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 PAUSED, FOUND, REFUTED = 0, 1, 2
 DEPTH, WORK, NODES = 0, 1, 2
 """The places in `Stack.state`."""
-USED, COUNT = 0, 1
+USED, SLOTS = 0, 1
 """The places in `Nogoods.state`."""
 HOPELESS = 1 << 40
-MOST_SCANNED = 2_000
-"""Nogoods of one node. Those that have not helped for longest are forgotten."""
+NOWHERE, MOST_CELLS = 2**15 - 1, 2**17 - 1
+"""Above every position, and every cell of a depth's rows."""
 
 
 class Graph(NamedTuple):
@@ -41,6 +41,8 @@ class Tables(NamedTuple):
     table: Any
     moves: Any
     barriers: Any
+    tightness: Any
+    """What a row adds to an edge's score, by how far it is ahead of its barrier in all."""
     after: Any
     """For a letter and a position, the position after the letter's next occurrence."""
     before: Any
@@ -48,12 +50,15 @@ class Tables(NamedTuple):
 
 
 class Nogoods(NamedTuple):
-    """A list for each node. In `pool`, a nogood is its number of traces, then each trace and its barrier."""
+    """In `pool`, a nogood is its number of traces, then each trace and its barrier. Each node has `listed` slots.
+
+    A slot packs a nogood's start with the cell and position at which it last failed to apply, as it mostly will again.
+    """
 
     state: Any
-    head: Any
-    following: Any
-    start: Any
+    first: Any
+    listed: Any
+    slots: Any
     pool: Any
 
 
@@ -71,7 +76,7 @@ class Stack(NamedTuple):
     rows: Any
     low: Any
     high: Any
-    """A row counts from `low` to `high` only: outside, it is behind the table's barrier."""
+    """A row holds NOWHERE where it is behind the table's barrier, as it is outside `low` to `high`."""
     blamed: Any
     gathered: Any
 
@@ -159,6 +164,8 @@ def _advance(graph: Graph, tables: Tables, stack: Stack, depth: int, edge: int) 
             continue
         low, high, size = stack.low[old], stack.high[old], tables.size[trace]
         row = depth * stack.cells + tables.cell[trace]
+        for c in range(max(0, stack.low[new]), stack.high[new] + 1):
+            rows[row + stack.cells + c] = NOWHERE
         if low == 0:
             stack.low[new] = stack.high[new] = rows[row + stack.cells] = 0
             continue
@@ -166,11 +173,11 @@ def _advance(graph: Graph, tables: Tables, stack: Stack, depth: int, edge: int) 
         barrier = tables.table[trace] + graph.target[edge] * tables.width[trace]
         room, lowest, highest = 0, -1, -1
         for c in range(low - 1, high + 1):
-            position = rows[row + c] if c >= low else size + 1
-            if c < high:
+            position = rows[row + c]
+            if c < high and rows[row + c + 1] != NOWHERE:
                 position = min(position, tables.after[moves + rows[row + c + 1]])
-            rows[row + stack.cells + c] = position
             if position < tables.barriers[barrier + c]:
+                rows[row + stack.cells + c] = position
                 room += tables.barriers[barrier + c] - position
                 lowest, highest = c if lowest < 0 else lowest, c
         work += 4 + high - low
@@ -180,7 +187,7 @@ def _advance(graph: Graph, tables: Tables, stack: Stack, depth: int, edge: int) 
             if stack.blamed[old]:
                 break
         elif lowest > 0:
-            score += 1_000_000 // (1 + room)
+            score += tables.tightness[min(room, len(tables.tightness) - 1)]
     stack.state[WORK] += work + stack.traces + 1
     return score if hopeless < 0 else HOPELESS + hopeless
 
@@ -205,13 +212,20 @@ def _store(graph: Graph, tables: Tables, nogoods: Nogoods, stack: Stack, depth: 
 
     A barrier is stored with one count more than the node has steps left, which the parent reads.
     """
-    state, node, pool = nogoods.state, stack.node[depth], nogoods.pool
-    if state[COUNT] == len(nogoods.start) or state[USED] + 1 + stack.traces + stack.cells > len(pool):
-        state[COUNT] = state[USED] = 0
-        for other in range(len(nogoods.head)):
-            nogoods.head[other] = -1
-    number, start = state[COUNT], state[USED]
-    nogoods.start[number], nogoods.following[number], nogoods.head[node] = start, nogoods.head[node], number
+    state, node, pool, slots = nogoods.state, stack.node[depth], nogoods.pool, nogoods.slots
+    count = nogoods.listed[node]
+    if state[SLOTS] + 2 * count + 1 > len(slots) or state[USED] + 1 + stack.traces + stack.cells > len(pool):
+        state[SLOTS] = state[USED] = count = 0
+        for other in range(len(nogoods.listed)):
+            nogoods.listed[other] = 0
+    if count & (count - 1) == 0:
+        # The list is full at each power of 2, and moves to where it has twice the room.
+        for slot in range(count):
+            slots[state[SLOTS] + slot] = slots[nogoods.first[node] + slot]
+        nogoods.first[node] = state[SLOTS]
+        state[SLOTS] += max(1, 2 * count)
+    start = state[USED]
+    slots[nogoods.first[node] + count], nogoods.listed[node] = start << 32, count + 1
     pool[start], at = 0, start + 1
     for trace in range(stack.traces):
         if stack.blamed[depth * stack.traces + trace]:
@@ -220,36 +234,35 @@ def _store(graph: Graph, tables: Tables, nogoods: Nogoods, stack: Stack, depth: 
             for c in range(counts):
                 pool[at + 1 + c] = stack.gathered[depth * stack.cells + tables.cell[trace] + c]
             at += 1 + counts
-    state[COUNT], state[USED] = number + 1, at
+    state[USED] = at
     return start  # type: ignore[no-any-return]
 
 
 def _recall(graph: Graph, tables: Tables, nogoods: Nogoods, stack: Stack, depth: int, node: int) -> int:
-    """The start of a nogood that the rows at this depth are behind, or −1. It moves to the front of its list."""
-    number, previous, pool, scanned = nogoods.head[node], -1, nogoods.pool, 0
-    while number >= 0:
-        start = nogoods.start[number]
-        at, behind = start + 1, True
+    """The start of a nogood that the rows at this depth are behind, or −1. The latest to help is tried first."""
+    pool, slots, rows, first = nogoods.pool, nogoods.slots, stack.rows, nogoods.first[node]
+    last, base, work = first + nogoods.listed[node] - 1, depth * stack.cells, 0
+    for slot in range(last, first - 1, -1):
+        if rows[base + (slots[slot] >> 15 & MOST_CELLS)] < slots[slot] & NOWHERE:
+            continue
+        start = slots[slot] >> 32
+        at, lead, watch = start + 1, 0, 0
         for _ in range(pool[start]):
             trace = pool[at]
-            row, index = depth * stack.cells + tables.cell[trace], depth * stack.traces + trace
-            stack.state[WORK] += 4
+            cell, index = tables.cell[trace], depth * stack.traces + trace
+            work += 12
             for c in range(stack.low[index], stack.high[index] + 1):
-                if stack.rows[row + c] < pool[at + 1 + c]:
-                    behind = False
-                    break
-            if not behind:
+                if pool[at + 1 + c] - rows[base + cell + c] > lead:
+                    lead, watch = pool[at + 1 + c] - rows[base + cell + c], (cell + c << 15) + pool[at + 1 + c]
+            if lead:
                 break
             at += 1 + min(tables.width[trace], graph.left[node] + 2)
-        if behind:
-            if previous >= 0:
-                nogoods.following[previous] = nogoods.following[number]
-                nogoods.following[number], nogoods.head[node] = nogoods.head[node], number
+        if not lead:
+            slots[slot], slots[last] = slots[last], slots[slot]
+            stack.state[WORK] += work + (last - slot) // 2
             return start  # type: ignore[no-any-return]
-        scanned += 1
-        if scanned == MOST_SCANNED:
-            nogoods.following[number] = -1
-        previous, number = number, nogoods.following[number]
+        slots[slot] = (start << 32) + watch
+    stack.state[WORK] += work + (last + 1 - first) // 2
     return -1
 
 

@@ -9,6 +9,9 @@ from aa_cp.engines import effort
 from aa_cp.language import Language
 from aa_cp.language.firings import any_run
 
+FIRST_EXPLORATION = 20_000
+"""In the units of `Steps.work`. Most automata are whole by then, which saves loading a linear solver for bounds."""
+
 
 class Method(ABC):
     """A way to improve the bounds, in steps of growing effort."""
@@ -27,7 +30,7 @@ class Exploration(Method):
     """Looks for any run while there is none, and builds the automaton as far as the open lengths need it."""
 
     def __init__(self, language: Language) -> None:
-        self.language, self._work, self._bounded = language, 20_000, False
+        self.language, self._work, self._bounded = language, FIRST_EXPLORATION, False
 
     def step(self, bounds: Bounds) -> bool:
         language, before = self.language, self.language.steps.work
