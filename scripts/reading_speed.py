@@ -45,6 +45,8 @@ class Cost:
 def run(arguments: list[str], cpu: bool, checkout: Path | None = None) -> tuple[Cost, str]:
     """Run Python, and return the cost of the process and what it printed."""
     environment = os.environ | {"PM4PY_SHOW_PROGRESS_BAR": "False", "PYTHONPATH": str(checkout or "")}
+    # An installed package has its bytecode; a checkout gets it in the first run.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         process = subprocess.Popen([sys.executable, "-P", *arguments], stdout=output, stderr=errors, env=environment)

@@ -26,6 +26,7 @@ _CODE_PAGES = (
     *("iso8859-15", "iso8859-2", "mac-roman", "cp850", "cp437", "cp866", "koi8-r"),
     *("cp932", "gb18030", "cp949", "cp950", "euc-jp"),
 )
+_LONG_TEXT = 1 << 15
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -51,12 +52,21 @@ def decode(source: Source, encoding: str, remedy: str, errors: str = "strict") -
         except UnicodeError as error:
             line += chunk.count(b"\n", 0, getattr(error, "start", 0))
             raise source.error(f"the text is not valid {encoding.removesuffix('-sig')}; {remedy}", line) from None
-        line += text.count("\n")
+        line += count_lines(text)
         yield text
     try:
         yield decoder.decode(b"", final=True)
     except UnicodeError:
         raise source.error("the file is cut off inside a character; download or copy it again", line) from None
+
+
+def count_lines(text: str) -> int:
+    """Count the line ends. In a long text, `str.count` would take as long as unpacking it did."""
+    if len(text) < _LONG_TEXT or not text.isascii():
+        return text.count("\n")
+    import numpy as np
+
+    return int(np.count_nonzero(np.frombuffer(text.encode(), np.uint8) == ord("\n")))
 
 
 def is_utf8_beyond_ascii(head: bytes) -> bool:

@@ -139,9 +139,13 @@ def _open(path: str) -> BufferedReader:
 def _unpack(name: str, file: BufferedReader, size: int) -> IO[bytes] | BufferedIOBase | None:
     magic = file.peek(10)
     if magic.startswith(b"\x1f\x8b"):
-        import gzip
+        try:
+            from isal.igzip import GzipFile
+        except ImportError:
+            # ISA-L unpacks three times as fast, but is not built for every processor.
+            from gzip import GzipFile  # type: ignore[assignment]
 
-        return gzip.GzipFile(fileobj=file)
+        return GzipFile(fileobj=file)
     if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
         import bz2
 

@@ -14,6 +14,7 @@ from tests.readers.samples import refused, xes
 HIDDEN = '<trace><event><string key="concept:name" value="hidden"/></event></trace>'
 ODD_VALUES = ["a&amp;b", "&#97;", "a\tb", "a\nb", "é", "", " ", "a>b", "event>", "a<b", "&x;", "a&", "\x01", "\ufffe"]
 ODD_TIMES = ["", "soon", "2024-01-01T10:00:00", "2024-13-01T10:00:00+01:00", "2024-01-01T12:00:00.5+05:00"]
+ODD_TIMES += ['2024-01-01T10:00:00+01:00" id="1', "2024-01-01T10:00:00&#43;01:00", "10<11", '10"11']
 ODD_MARKUP = [
     *(f"<!--{HIDDEN * 3}-->", f"<![CDATA[{HIDDEN * 3}]]>", f"<?skip {HIDDEN * 3}?>", f"<list>{HIDDEN * 3}</list>"),
     *(

@@ -7,6 +7,7 @@ nested attribute or an empty trace, leaves the whole block to the parser, which 
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat
 
 from aa_cp.readers.logs.recording import NAME, TIME, Event
 from aa_cp.readers.logs.traces import Run
@@ -17,7 +18,8 @@ END = "</trace>"
 _LONGEST_BLOCK = 4 * MEGABYTE
 _REMEMBERED_TEXT = 8 * MEGABYTE
 _HOLE = "\0"
-_TIME = re.compile(f'<date key="{TIME}" value="([-+:.,0-9TZ ]*+)" ?/>')
+_BEFORE_TIME = f'<date key="{TIME}" value="'
+_TIME_CHARACTERS = b"-+:.,0123456789TZ "
 _SPACE = r"[ \t\r\n]*+"
 # The parser would turn a tab or a line end in a value into a space.
 _TEXT = r'[^"<\0-\x1f]*+'
@@ -57,7 +59,7 @@ class _Events(dict[str, Event]):
     """The event for each text between `<event>` and `event>`. Either all have a hole for a time, or none has."""
 
     def __init__(self, keys: Sequence[str], holes: int, name: Callable[[Sequence[str]], Event | None]) -> None:
-        self._pattern = re.compile(_attributes(keys, f"|{_HOLE}") + "</")
+        self._pattern = re.compile(_attributes(keys, f"|{_HOLE} ?/>") + "</")
         self._holes = holes
         self._name = name
         self._by_values: dict[tuple[str, ...], Event | None] = {}
@@ -97,10 +99,12 @@ class PlainReader:
             return None
         if not block.isascii() and re.search(_FORBIDDEN_BEYOND_ASCII, block):
             return None
-        parts = _TIME.split(END + block)
-        times = parts[1::2]
+        first, *parts = block.split(_BEFORE_TIME)
+        times, _, tails = zip(*map(str.partition, parts, repeat('"')), strict=True) if parts else ((), (), ())
+        if "".join(times).encode().translate(None, _TIME_CHARACTERS):
+            return None
         # Start tags and end tags are cut alike, so the events alternate with the gaps between them.
-        *pieces, last = _HOLE.join(parts[::2]).split("event>")
+        *pieces, last = _HOLE.join((END + first, *tails)).split("event>")
         if not pieces or len(pieces) % 2 or last.lstrip(" \t\r\n") != END:
             return None
         gaps = pieces[::2]

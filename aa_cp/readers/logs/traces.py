@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import compress, pairwise
-from operator import gt, itemgetter, ne
+from itertools import pairwise
 from typing import NamedTuple
 
 from aa_cp.readers.logs.recording import LIFECYCLE, NAME, TIME, Event, Recording, new_recording
@@ -14,8 +13,8 @@ from aa_cp.readers.options import ReadOptions
 from aa_cp.readers.source import located_error
 from aa_cp.text import counted
 
-_DIGITS_AS_ZERO = str.maketrans("123456789", "000000000")
-_ISO_SHAPE = re.compile(r"0000-00-00[T ]00:00:00(\.0+)?(Z|[+-]00:00)?")
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_ISO_SHAPE = re.compile(rb"0000-00-00[T ]00:00:00(\.0+)?(Z|[+-]00:00)?\n")
 
 
 class Run(NamedTuple):
@@ -71,7 +70,8 @@ class Traces:
             for case, (start, end) in zip(run.cases, spans, strict=True):
                 self.add(case, run.events[start:end], run.times[start:end])
             return
-        self.recording.events.update({event: event for event in dict.fromkeys(run.events)})
+        if not self.recording.events.keys() >= {*run.events}:
+            self.recording.events.update({event: event for event in run.events})
         self.recording.traces.update([run.events[start:end] for start, end in spans])
         self._count += len(spans)
 
@@ -111,17 +111,29 @@ def _is_in_order(times: Sequence[str], starts: Sequence[int]) -> bool:
     """A quick test that time never falls, but at the `starts`. False also where the times are not plain ISO 8601."""
     if not any(times):
         return True
-    steps: Iterable[int] = range(1, len(times))
-    shape = times[0].translate(_DIGITS_AS_ZERO)
-    if _ISO_SHAPE.fullmatch(shape) and "\0".join(times).translate(_DIGITS_AS_ZERO) == "\0".join([shape] * len(times)):
-        # Times of one shape and one offset sort as their texts do, which is far quicker to see.
-        offsets = list(map(itemgetter(slice(-6, None)), times)) if shape[-6] in "+-" else []
-        steps = {*compress(steps, map(gt, times, times[1:])), *compress(steps, map(ne, offsets, offsets[1:]))}
+    steps = _doubtful_steps(times)
     read = datetime.fromisoformat
     try:
         return all(read(times[step - 1]) <= read(times[step]) for step in set(steps).difference(starts))
     except (ValueError, TypeError):
         return False
+
+
+def _doubtful_steps(times: Sequence[str]) -> Iterable[int]:
+    """The times that may precede the one before. Those of one shape and one offset sort as their texts do."""
+    import numpy as np
+
+    shape = times[0].encode().translate(_DIGITS_AS_ZERO) + b"\n"
+    text = "\n".join(times).encode() + b"\n"
+    if not _ISO_SHAPE.fullmatch(shape) or text.translate(_DIGITS_AS_ZERO) != shape * len(times):
+        return range(1, len(times))
+    texts = np.frombuffer(text, f"S{len(shape)}")
+    doubtful = texts[1:] < texts[:-1]
+    if shape[-7] in b"+-":
+        offsets = np.frombuffer(text, f"S{len(shape) - 7},S7")["f1"]
+        doubtful |= offsets[1:] != offsets[:-1]
+    steps: list[int] = (np.flatnonzero(doubtful) + 1).tolist()
+    return steps
 
 
 def _runs_backward(times: Sequence[str]) -> bool:

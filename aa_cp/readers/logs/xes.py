@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from aa_cp.readers.decoding import count_lines
 from aa_cp.readers.logs.plain_xes import END, PlainReader, blocks
 from aa_cp.readers.logs.recording import LIFECYCLE, NAME, TIME, Event, Recording, classifier_keys, missing_key
 from aa_cp.readers.logs.stages import COMPLETE
@@ -16,7 +17,7 @@ def read_xes(source: Source, options: ReadOptions) -> Recording:
     reader, records = _Reader(source, options), Records(source, "log")
     for block in blocks(document_text(source, options.get("text_encoding"))):
         if records.between and reader.read_plain(block):
-            records.skip(block.count("\n"))
+            records.skip(count_lines(block))
             continue
         reader.read(records.feed(block))
         if block.endswith(END):
