@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from aa_cp.cli.progress import progress_line
 from aa_cp.cli.reading import model_and_log, reads
 from aa_cp.readers.inspection import Inspection, LogFacts, Matching, ModelFacts, inspect
 from aa_cp.readers.options import ReadOptions
@@ -32,7 +33,8 @@ def inspect_command(
 ) -> None:
     """Show how a model, a log or both are understood: sizes, markings, columns, and activities that do not match."""
     files = model_and_log(model, log, reading) if "discover" in reading else (model, log)
-    inspection = inspect(*files, **reading)
+    with progress_line():
+        inspection = inspect(*files, **reading)
     text = json.dumps(inspection.to_dict(), indent=2) if as_json else _text(inspection)
     encoding = sys.stdout.encoding or "utf-8"
     typer.echo(text.encode(encoding, "backslashreplace").decode(encoding))
