@@ -66,6 +66,9 @@ def test_a_filter_that_drops_a_whole_activity_says_so(read):
         "case,activity,timestamp\n1,B,2025-03-02\n1,A,2025-03-01\n",
         "case,activity,timestamp\n1,A,2025-03-01\n1,B,2025-03-01\n",
         "case,activity\nTotal,A\nTotal,B\n",
+        "case,activity,candidate_id\n1,A,45002\n1,B,45001\n",
+        'case,activity\n"Doe, J",A\n"Doe, J",B\nDoe,A\nDoe,B\n',
+        "case,activity,timestamp,half\n1,A,2025-03-01 09:00,AM\n1,B,2025-03-01 14:00,PM\n",
     ],
 )
 def test_a_clean_table_gets_no_warning(read, text):
@@ -82,6 +85,13 @@ TIMES = [
     ("created", 1740819600, 1740823200, 1740826800),
     ("time;logged_ms", "30;1740819600000", "5;1740823200000", "12;1740826800000"),
     ("seq", 1, 2, 3),
+    ("when", 45717, 45718, 45719),
+    ("logged", "45717.25", "45717.5", "45718"),
+    ("ERDAT;ERZET", "20250301;230000", "20250302;080000", "20250302;093000"),
+    ("date;hr", "2025-03-01;23", "2025-03-02;8", "2025-03-02;9"),
+    ("day;time", "1;23:00", "2;8:00", "2;9:30"),
+    ("date;time;half", "2025-03-01;8:00;AM", "2025-03-01;12:30;PM", "2025-03-01;2:00;PM"),
+    ("timestamp;ms", *(f"2025-03-01 10:00:00;{part}" for part in (5, 80, 900))),
     ("date", "31012025", "1022025", "15032025"),
     ("timestamp", "999", "1,000", "1,001"),
     ("start timestamp;complete timestamp", *(f"2025-03-01 {hour}:00;2025-03-01 17:00" for hour in (8, 9, 10))),
@@ -133,6 +143,23 @@ def test_a_duration_is_doubted_and_the_options_settle_it(read):
     assert read(text, time_column="time") == ({"BCA": 1, "ACB": 1}, ())
 
 
+@pytest.mark.parametrize("cells", [("30 min", "5 min"), ("PT30M", "PT5M"), ("1 days 02:00:00", "0 days 03:00:00")])
+def test_durations_with_their_units_order_nothing(read, cells):
+    variants, warnings = read("case,activity,time\n1,A,{}\n1,B,{}\n".format(*cells))
+    assert variants == {"AB": 1}
+    assert mentions(warnings, "'time' holds durations")
+
+
+def test_falling_numbers_in_a_single_case_are_doubted(read):
+    assert mentions(read("case,activity,time\n1,A,30\n1,B,12\n1,C,5\n")[1], "duration")
+
+
+def test_zones_in_a_column_of_their_own_are_offered(read):
+    text = "case,activity,timestamp,tz\n1,A,2025-03-01 10:00,+02:00\n1,B,2025-03-01 09:30,+00:00\n"
+    assert mentions(read(text)[1], "--time-column 'timestamp+tz'")
+    assert read(text, time_column="timestamp+tz") == ({"AB": 1}, ())
+
+
 def test_equal_times_in_a_file_that_lists_the_newest_first(read):
     text = "case,activity,timestamp\n1,C,2025-03-02\n1,B,2025-03-01\n1,A,2025-03-01\n"
     variants, warnings = read(text)
@@ -168,14 +195,16 @@ def test_a_table_without_a_header_keeps_its_first_row(read, text):
         assert mentions(warnings, "no header")
 
 
-@pytest.mark.parametrize("footer", ["Total,,9", ",,9", "Summe:,2,9", ",Grand Total,9", "(2 rows)", "1 Total,,9"])
+@pytest.mark.parametrize(
+    "footer", ["Total,,9", ",,9", "Summe:,2,9", ",Grand Total,9", "(2 rows)", "1 Total,,9", "Total,All,9", "Razem,,9"]
+)
 def test_totals_are_left_out_and_said(read, footer):
     variants, warnings = read(f"case,activity,cost\n1,A,4\n1,B,5\n{footer}\n")
     assert variants == {"AB": 1}
     assert mentions(warnings, "totals", "line 4")
 
 
-@pytest.mark.parametrize("rest", ["2,,9\n", ",,9\n1,B,5\n", ",Check total,9\n"])
+@pytest.mark.parametrize("rest", ["2,,9\n", ",,9\n1,B,5\n", ",Check total,9\n", "x,,9\n1,B,5\n"])
 def test_an_event_with_a_gap_is_no_total(read, rest):
     with refused("line 3", "has no"):
         read("case,activity,cost\n1,A,4\n" + rest)
@@ -197,6 +226,13 @@ def test_an_object_centric_table_is_flattened_on_one_type(read, log):
         read(log)
     assert read(log, object_type="order")[0] == {"AB": 2}
     assert read(log, object_type="item")[0] == {"BC": 1}
+
+
+@pytest.mark.parametrize("both", ['"o1, o2"', "o1;o2", "\"['o1', 'o2']\""])
+def test_lists_in_an_ordinary_case_column_are_noticed(read, both):
+    text = f"orders,activity\n{both},A\no1,B\no2,B\n"
+    assert mentions(read(text, case_column="orders")[1], "list of other cases", "--object-type 'orders'")
+    assert read(text, object_type="orders") == ({"AB": 2}, ())
 
 
 def test_a_column_that_is_there_twice_is_named(read):

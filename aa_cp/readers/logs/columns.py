@@ -109,8 +109,10 @@ def choose_columns(header: Row, sample: Sequence[Row], options: ReadOptions) -> 
     columns.object_lists = len(case) == 1 and (_is_object_column(header[case[0]]) or (bool(sample) and all(lists)))
     if skeleton(header[case[0]]) == "oceloid":
         columns.object_type = usual(header, ["oceltype"])[:1]
-    if options.get("object_type") and not (columns.object_type or columns.object_lists):
-        raise ColumnError(f"--object-type needs the columns of OCEL, not {listed(header)}; use --case-column")
+    if (wanted := options.get("object_type")) and not (columns.object_type or columns.object_lists):
+        if matches(header, wanted) != case:
+            raise ColumnError(f"--object-type needs a type of OCEL or the column of cases, among {listed(header)}")
+        columns.object_lists = True
     return columns
 
 
@@ -135,7 +137,8 @@ def _case_column(header: Row, options: ReadOptions) -> list[int]:
         return named(header, given, "--case-column")
     wanted = wanted or given
     if not types or (wanted is None and usual(header, _CASE)):
-        return usual(header, ["oceloid"] if wanted else [])[:1] or usual(header, _CASE)[:1]
+        objects = usual(header, ["oceloid"]) or matches(header, wanted) if wanted else []
+        return (objects or usual(header, _CASE))[:1]
     found = [index for index, name in types.items() if wanted is None or skeleton(name) == skeleton(wanted)]
     if len(found) != 1:
         raise ColumnError(object_type_advice(list(types.values()), wanted))

@@ -4,7 +4,7 @@ import ast
 import re
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -18,6 +18,7 @@ from aa_cp.readers.logs.times import is_date, is_number
 from aa_cp.readers.names import is_missing, quoted, skeleton
 from aa_cp.text import counted
 
+_DIGIT = re.compile(r"\d")
 _Cells = dict[int, Sequence[str]]
 """A batch's cells, by the index of their column."""
 
@@ -63,7 +64,27 @@ def gather(table: Table, columns: Columns, recording: Recording, object_type: st
             for index in dict.fromkeys(times.finer + times.tie):
                 rows.others[index] += _shared(kept[index])
     sieve.finish(recording)
+    if len(columns.case) == 1 and not columns.object_lists and (several := _list_of_cases(rows.cases)):
+        recording.notes.append(
+            f"The case {quoted(several)} looks like a list of other cases; "
+            f"--object-type {quoted(names[columns.case[0]])} counts its events in each of them."
+        )
     return rows
+
+
+def _list_of_cases(cases: Collection[str]) -> str | None:
+    lists = ((case, _names_in(case)) for case in cases if "," in case or ";" in case)
+    return next((case for case, names in lists if len(names) > 1 and all(name in cases for name in names)), None)
+
+
+def _names_in(cell: str) -> list[str]:
+    """Read a list of objects, as Python, numpy or a person writes it."""
+    with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        # numpy writes no commas, and Python would run such names together.
+        if cell.startswith(("[", "{", "(")) and not re.search(r"""['"]\s+['"]""", cell):
+            return list(dict.fromkeys(map(cell_text, ast.literal_eval(cell))))
+    names = re.split(r"""[,;]|(?<=['"])\s+(?=['"])""", cell.strip("[]{}"))
+    return list(dict.fromkeys(filter(None, (name.strip().strip("'\"") for name in names))))
 
 
 def _events(cells: _Cells, columns: Columns, known: dict[Event, Event]) -> Iterator[Event]:
@@ -100,7 +121,11 @@ class _Sieve:
         self._types: dict[str, None] = {}
         self._summaries: list[int] = []
         self._blank: tuple[int, dict[int, str]] | None = None
-        """A row without a case and an activity. It is a summary if no event follows."""
+        """A row without an id and an activity. It is a summary if no event follows."""
+        used = self._case, self._activity
+        events = (row for row in table.sample if len(row) > max(used) and all(row[index].strip() for index in used))
+        ids = [row[self._case] for row in events if not TOTAL.fullmatch(row[self._case].strip())]
+        self._ids_have_digits = bool(ids) and all(map(_DIGIT.search, ids))
         self._has_events = self._has_shared_events = False
 
     def events(self, numbers: Sequence[int], cells: _Cells) -> Iterator[tuple[Sequence[int], _Cells]]:
@@ -158,11 +183,12 @@ class _Sieve:
         if any(is_date(row[index]) for index in self._columns.times.time) and not TOTAL.fullmatch(case):
             return False
         counts = not activity or is_number(activity) or TOTAL.fullmatch(activity)
-        if TOTAL.fullmatch(case) and counts:
+        if TOTAL.fullmatch(case) and (counts or self._ids_have_digits):
             return True
         if counts and not (case and activity) and any(SUMMARY.search(cell) for cell in (row[0], case, activity)):
             return True
-        if not case and not activity and self._has_events:
+        is_no_id = not case or (self._ids_have_digits and not _DIGIT.search(case))
+        if is_no_id and not activity and self._has_events:
             self._blank = self._blank or (number, row)
             return True
         return False
@@ -175,14 +201,7 @@ class _Sieve:
                 return []
         if not self._columns.object_lists:
             return [case]
-        if is_missing(case) or case == "set()":
-            return []
-        with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
-            # numpy writes no commas, and Python would run such names together.
-            if case.startswith(("[", "{", "(")) and not re.search(r"""['"]\s+['"]""", case):
-                return list(dict.fromkeys(map(cell_text, ast.literal_eval(case))))
-        names = re.split(r"""[,;]|(?<=['"])\s+(?=['"])""", case.strip("[]{}"))
-        return list(dict.fromkeys(filter(None, (name.strip().strip("'\"") for name in names))))
+        return [] if is_missing(case) or case == "set()" else _names_in(case)
 
     def _check_filled(self, number: int, row: dict[int, str]) -> None:
         for index, role in self._roles.items():

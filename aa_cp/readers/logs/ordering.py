@@ -132,7 +132,8 @@ class _Sorter:
         columns = self._columns
         position = len(columns.finer)
         without = self._sorted(keys[:position] + keys[position + 1 :], self._reverses)
-        if without == traces or (not columns.unlikely and _only_falls(keys[position])):
+        # Durations do not fall from one case to the next as the times of a newest-first table do.
+        if without == traces or (not columns.unlikely and len(traces) > 1 and _only_falls(keys[position])):
             return traces
         gain = len(set(without)) - len(set(traces))
         doubted = quoted(self._table.header[(columns.time + columns.finer)[-1]].strip())

@@ -18,7 +18,13 @@ _TIME = (
 )
 _TIE = ("sorting", "order", "sortorder", "eventorder")
 _CALENDAR = (("year", "jahr"), ("month", "monat"), ("day", "tag"))
-_DAY_PARTS = (("hour", "hours", "stunde"), ("minute", "minutes", "min"), ("second", "seconds", "sec", "sekunde"))
+_DAY_PARTS = (
+    ("hour", "hours", "hr", "hh", "hourofday", "stunde"),
+    ("minute", "minutes", "min"),
+    ("second", "seconds", "sec", "sekunde"),
+)
+_FRACTION = re.compile("ms|msec|(milli|micro|nano)(s|secs?|seconds?)")
+_DAY_COUNT = re.compile("day(n[or]|num|number)?")
 _TIMELY = re.compile("time|date|zeit|datum|tijd|heure|hora|fecha|creat|occur|logged|when|epoch|stamp|^(ts|t|at|dt)$")
 _CLOCKLY = re.compile("time|zeit|tijd|heure|hora|clock|hhmm")
 _DURATION = re.compile("duration|elapsed|dauer|dur[eé]e|wait|spent|taken|leadtime|cycletime|processing|service")
@@ -26,6 +32,16 @@ _POSITION = re.compile("(event|step|activity)?(seq|sequence|position|pos|index|i
 _START = re.compile("start|begin|début|inicio")
 # Seconds to nanoseconds since 1970, for the years 1995 to 2039; 20250301 with or without a time; a spreadsheet's days.
 _STAMP = re.compile(r"([89]|1\d|2[01])\d{8}(\d{3}){0,3}([.,]\d+)?|[34]\d{4}[.,]\d{4,}")
+_SPREADSHEET_DAY = re.compile(r"(3[6-9]|4\d)\d{3}([.,]\d+)?")
+_CLOCK_NUMBER = re.compile(r"([01]\d|2[0-3])[0-5]\d[0-5]\d")
+_ENDS_IN_CLOCK = re.compile(r"(?<![\d:+-])\d\d?:\d\d(:\d\d)?$")
+_ON_THE_DIAL = re.compile(r"(?<![\d:])(0?[1-9]|1[0-2]):")
+_HALF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
+_OFFSET = re.compile(r"(UTC|GMT)?[+-][01]\d:?[0-5]\d|UTC|GMT|Z|[WCE]ES?T|[EMP][SD]T")
+_LENGTH_OF_TIME = re.compile(
+    r"PT?\d[\d.,YMWDTHS]*[YMWDHS]"
+    r"|(\d+([.,]\d+)? ?(m?s|sec(ond)?s?|m|min(ute)?s?|h|hrs?|hours?|d|days?|weeks?),? ?)+(\d+:\d\d:[\d.]+)?"
+)
 _DAY_NUMBER = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _DAY_AND_TIME_NUMBER = re.compile(_DAY_NUMBER.pattern + r"[0-2]\d[0-5]\d(\d\d(\d{3})?)?")
 _TIME_LIKE = re.compile(r"(?<![\d:])\d\d?:\d\d|\d\d?\W\d\d?\W(19|20)\d\d\b|\b(19|20)\d\d\W\d\d?\W\d\d?\b")
@@ -116,7 +132,9 @@ class _Candidates:
 
     def guess(self, chosen: TimeColumns) -> None:
         by_name = [index for index in usual(self._header, _TIME) if index in self._free]
-        stamped = [index for index in self._free if self.holds(index, _is_stamp)]
+        lengths = [i for i in by_name if i not in self._clocks and self.holds(i, _LENGTH_OF_TIME.fullmatch)]
+        by_name = [index for index in by_name if index not in lengths]
+        stamped = [index for index in self._free if self.holds(index, _is_stamp) or self._holds_days(index)]
         # "Complete" may be a flag and "Time" a duration, so a column that shows dates goes first.
         sure = [index for index in by_name if index in self._dated]
         sure += [index for index in by_name if index in stamped or "timestamp" in self._names[index]]
@@ -126,10 +144,11 @@ class _Candidates:
                 f"several columns hold times, {self._listed(self._dated)}; "
                 f"choose one with --time-column, or keep the order of the rows with --time-column {NONE}"
             )
-        hinted = [index for index in stamped if _TIMELY.search(self._names[index])]
+        hinted = [index for index in stamped if _TIMELY.search(self._names[index]) or self._clock_beside(index)]
         if found := sure or self._dated or hinted:
             chosen.time = found[:1]
             self._add_time_of_day(chosen)
+            self._add_rest_of_time(chosen)
             others = [index for index in found[1:] if index in self._dated + stamped and index not in chosen.used]
             if others or not sure:
                 name = quoted("+".join(self._header[index].strip() for index in chosen.time + chosen.finer))
@@ -140,14 +159,19 @@ class _Candidates:
         elif by_name:
             chosen.time = by_name[:1]
             chosen.doubtful = self.holds(by_name[0], _continues_a_date)
-            if days := [
-                index for index in by_name[1:] if "date" in self._names[index] and self.holds(index, is_number)
-            ]:
+            days = [index for index in by_name[1:] if "date" in self._names[index] and self.holds(index, is_number)]
+            days += self._numbers_called(_DAY_COUNT.fullmatch) if by_name[0] in self._clocks else []
+            if days:
                 chosen.time, chosen.finer = days[:1], by_name[:1]
         elif self._stated:
             raise ColumnError(f"no column fits {self._stated[0]}; correct it, or name the column with --time-column")
         elif not chosen.tie and (found := stamped or self._numbers_called(_POSITION.fullmatch)):
             chosen.time, chosen.doubtful, chosen.unlikely = found[:1], True, True
+        elif lengths:
+            chosen.notes.append(
+                f"Events keep the order of the rows, as {self._listed(lengths)} holds durations; "
+                "--time-column names a column of times."
+            )
         elif hints := [index for index in self._free if self._hints_at_time(index)]:
             chosen.notes.append(
                 f"Events keep the order of the rows; --time-column orders them by {self._listed(hints)}."
@@ -183,7 +207,34 @@ class _Candidates:
         elif numeric:
             chosen.finer, chosen.doubtful = [min(numeric, key=rank)], True
         else:
-            chosen.finer = self._parts(_DAY_PARTS)
+            chosen.finer = self._parts(_DAY_PARTS) or self._clock_beside(date)
+
+    def _add_rest_of_time(self, chosen: TimeColumns) -> None:
+        """The half of the day, a fraction of a second and the zone may each have a column of their own."""
+        last = chosen.time[-1]
+        if chosen.finer or not self.holds(last, _ENDS_IN_CLOCK.search):
+            return
+        if last + 1 in self._free and self.holds(last + 1, _HALF_DAY.fullmatch):
+            if self.holds(last, _ON_THE_DIAL.search):
+                chosen.time.append(last + 1)
+        elif last + 1 in self._numbers_called(_FRACTION.fullmatch):
+            chosen.finer, chosen.doubtful = [last + 1], True
+        # The times may be local, or else in UTC with the zone as a remark.
+        if zones := [i for i in self._free if len(set(self._cells[i])) > 1 and self.holds(i, _OFFSET.fullmatch)]:
+            joined = quoted("+".join(self._header[index].strip() for index in chosen.time + zones[:1]))
+            chosen.notes.append(
+                f"The zones in {self._listed(zones[:1])} are not applied; for local times, use --time-column {joined}."
+            )
+
+    def _holds_days(self, index: int) -> bool:
+        """A spreadsheet's days look like any id, unless their name or a fraction tells."""
+        called = bool(_TIMELY.search(self._names[index])) and not self._names[index].endswith("id")
+        return self.holds(index, _SPREADSHEET_DAY.fullmatch) and (called or not self.holds(index, str.isdigit))
+
+    def _clock_beside(self, date: int) -> list[int]:
+        """SAP writes 20250301 and then 093000, under names that tell nothing."""
+        follows = date + 1 in self._free and self.holds(date + 1, _CLOCK_NUMBER.fullmatch)
+        return [date + 1] if follows and self.holds(date, _DAY_NUMBER.fullmatch) else []
 
     def _hints_at_time(self, index: int) -> bool:
         """By its name, or by cells that are like times in a notation that is not understood."""

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import islice
 
 from aa_cp.readers.logs.languages import in_english, languages_of, words_of
-from aa_cp.readers.logs.times import CLOCK, NUMBER, Instant, instant, instant_of, is_date
+from aa_cp.readers.logs.times import CLOCK, NUMBER, Instant, instant, instant_of, is_date, is_number
 from aa_cp.readers.options import DATE_ORDERS, ReadOptions
 
 ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -30,7 +30,9 @@ class Style:
 
     def read(self, text: str) -> Instant | None:
         if self.pattern is None:
-            return instant(in_english(text, self.language) if self.language else text, self.order)
+            english = in_english(text, self.language) if self.language else text
+            # Some language has a weekday "min", but "30 min" is not the number 30.
+            return instant(text if self.language and is_number(english) else english, self.order)
         pattern = self.pattern
         if self.language:
             text, pattern = in_english(text, self.language), _in_english_pattern(pattern, self.language)
