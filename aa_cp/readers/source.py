@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from importlib.util import find_spec
 from io import BufferedIOBase, BufferedReader
 from typing import IO
 
@@ -139,13 +141,9 @@ def _open(path: str) -> BufferedReader:
 def _unpack(name: str, file: BufferedReader, size: int) -> IO[bytes] | BufferedIOBase | None:
     magic = file.peek(10)
     if magic.startswith(b"\x1f\x8b"):
-        try:
-            from isal.igzip import GzipFile
-        except ImportError:
-            # ISA-L unpacks three times as fast, but is not built for every processor.
-            from gzip import GzipFile  # type: ignore[assignment]
-
-        return GzipFile(fileobj=file)
+        # ISA-L unpacks twice as fast, but is not built for every processor.
+        unpacked: IO[bytes] = import_module("isal.igzip" if find_spec("isal") else "gzip").GzipFile(fileobj=file)
+        return unpacked
     if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
         import bz2
 

@@ -26,6 +26,8 @@ _DAY_PARTS = (
 _FRACTION = re.compile("ms|msec|(milli|micro|nano)(s|secs?|seconds?)")
 _DAY_COUNT = re.compile("day(n[or]|num|number)?")
 _TIMELY = re.compile("time|date|zeit|datum|tijd|heure|hora|fecha|creat|occur|logged|when|epoch|stamp|^(ts|t|at|dt)$")
+_TIME_OR_DATE = re.compile("time|date")
+_NO_TIME = re.compile("candidate|mandate|sentiment|(id|by)$")
 _CLOCKLY = re.compile("time|zeit|tijd|heure|hora|clock|hhmm")
 _DURATION = re.compile("duration|elapsed|dauer|dur[eé]e|wait|spent|taken|leadtime|cycletime|processing|service")
 _POSITION = re.compile("(event|step|activity)?(seq|sequence|position|pos|index|idx|step|rank)(n[or]|num|number)?")
@@ -144,7 +146,7 @@ class _Candidates:
                 f"several columns hold times, {self._listed(self._dated)}; "
                 f"choose one with --time-column, or keep the order of the rows with --time-column {NONE}"
             )
-        hinted = [index for index in stamped if _TIMELY.search(self._names[index]) or self._clock_beside(index)]
+        hinted = [index for index in stamped if self._is_called(index, _TIMELY) or self._clock_beside(index)]
         if found := sure or self._dated or hinted:
             chosen.time = found[:1]
             self._add_time_of_day(chosen)
@@ -228,7 +230,7 @@ class _Candidates:
 
     def _holds_days(self, index: int) -> bool:
         """A spreadsheet's days look like any id, unless their name or a fraction tells."""
-        called = bool(_TIMELY.search(self._names[index])) and not self._names[index].endswith("id")
+        called = self._is_called(index, _TIMELY)
         return self.holds(index, _SPREADSHEET_DAY.fullmatch) and (called or not self.holds(index, str.isdigit))
 
     def _clock_beside(self, date: int) -> list[int]:
@@ -239,7 +241,10 @@ class _Candidates:
     def _hints_at_time(self, index: int) -> bool:
         """By its name, or by cells that are like times in a notation that is not understood."""
         varied = len(set(self._cells[index])) > 1 and not _DURATION.search(self._names[index])
-        return bool(re.search("time|date", self._names[index])) or (varied and self.holds(index, _TIME_LIKE.search))
+        return self._is_called(index, _TIME_OR_DATE) or (varied and self.holds(index, _TIME_LIKE.search))
+
+    def _is_called(self, index: int, pattern: re.Pattern[str]) -> bool:
+        return bool(pattern.search(self._names[index])) and not _NO_TIME.search(self._names[index])
 
     def _showing(self, test: Callable[[str], bool]) -> list[int]:
         return [index for index in self._free if any(map(test, self._cells[index][:5]))]
