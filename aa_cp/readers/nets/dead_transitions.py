@@ -93,13 +93,17 @@ class _StubbornSets:
     def _around(self, first: Transition, tokens: dict[int, int]) -> tuple[list[Transition], bool]:
         """The enabled transitions of a stubborn set, and whether it has no others."""
         found, enabled, seen = [first], [], {first.id}
+        fed: set[int] = set()
+        contested: set[int] = set()
         for transition in found:
             lacking = [place for place, weight in transition.takes if tokens.get(place, 0) < weight]
             if lacking:
-                needed = min((self._givers[place] for place in lacking), key=len)
+                places, users, done = [min(lacking, key=lambda place: len(self._givers[place]))], self._givers, fed
             else:
                 enabled.append(transition)
-                needed = [rival for place, _ in transition.takes for rival in self._takers[place]]
+                places, users, done = [place for place, _ in transition.takes], self._takers, contested
+            needed = [other for place in places if place not in done for other in users[place]]
+            done.update(places)
             self.effort += len(needed) + len(transition.takes)
             for other in needed:
                 if other.id not in seen:
