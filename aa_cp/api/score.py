@@ -81,6 +81,7 @@ def score(
     measure: str | Iterable[str] | None = None,
     distance: str = "levenshtein",
     epsilon: Number = 0.05,
+    min_length: int = 0,
     **options: Unpack[Options],
 ) -> Scores:
     """Compute measures of fitness, precision and generalisation for one model or several, each proven or with bounds.
@@ -94,6 +95,7 @@ def score(
             trace-generalisation.
         distance: For the measure precision: levenshtein or hamming.
         epsilon: For the measure precision: the discount for each step of a run.
+        min_length: For the measure precision: only runs of at least so many steps count.
         **options: How to read and search, where to run and what to write; see `Options`. Here `discover` and
             `noise_threshold` may be lists, and each combination adds a model.
 
@@ -104,7 +106,7 @@ def score(
         InputError: For bad input.
         Interrupted: On Ctrl-C once the inputs are read. Its `result` is the table so far.
     """
-    names, question = chosen_names(measure), Precision.of(distance=distance, epsilon=epsilon)
+    names, question = chosen_names(measure), Precision.of(distance=distance, epsilon=epsilon, min_length=min_length)
     settings, outputs, reading = parse_options(options, _Outputs)
     if options.get("workers") is None:
         settings = replace(settings, workers=1 if outputs.scheduler else max(1, cores() // outputs.jobs))

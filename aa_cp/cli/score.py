@@ -25,6 +25,7 @@ _OPTIONS = [
         ("measure", list[str] | None, None, "NAME", _NAMES),
         ("distance", str, "levenshtein", "NAME", "For precision: levenshtein or hamming."),
         ("epsilon", str, "0.05", "E", "For precision: the discount for each step of a run."),
+        ("min_length", int, 0, "N", "For precision: only runs of at least N steps; 1 looks past the empty run."),
     ),
     *panel(
         "Many models",

@@ -19,7 +19,7 @@ def _f_score(evidence: Evidence) -> Iterator[Value]:
     value = Value.between(*map(_mean, fitness.bounds, precision.bounds))
     if "infeasible" in (fitness.status, precision.status):
         value = INFEASIBLE
-    yield value if value.proven else replace(value, note=precision.note or fitness.note)
+    yield replace(value, note=value.note if value.proven else precision.note or fitness.note, remark=precision.remark)
 
 
 F_SCORE = Measure(

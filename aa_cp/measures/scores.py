@@ -62,7 +62,7 @@ class Scores:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        asked = {key: value for key, value in self.question.to_dict().items() if key in ("distance", "epsilon")}
+        asked = {key: self.question.to_dict()[key] for key in ("distance", "epsilon", "min_length")}
         return {
             "format_version": FORMAT_VERSION,
             "status": self.status,

@@ -1,6 +1,6 @@
 """What is known of one measure of one model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -30,6 +30,8 @@ class Value:
     bounds: tuple[Fraction, Fraction]
     note: str = ""
     """Why the value is open."""
+    remark: str = ""
+    """Why the value may mislead, and what to ask instead."""
 
     @classmethod
     def between(cls, low: Fraction, high: Fraction, found: Fraction | None = None) -> "Value":
@@ -60,10 +62,10 @@ class Value:
             return later
         low, high = max(self.bounds[0], later.bounds[0]), min(self.bounds[1], later.bounds[1])
         found = (value for value in (later.value, self.value) if value is not None and low <= value <= high)
-        return Value.between(low, high, next(found, None))
+        return replace(Value.between(low, high, next(found, None)), remark=later.remark or self.remark)
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(plain({"value": self.value, "bounds": self.bounds, "status": self.status, "note": self.note}))
+        return dict(plain({key: getattr(self, key) for key in ("value", "bounds", "status", "note", "remark")}))
 
 
 UNKNOWN = Value("unknown", None, (ZERO, ONE))

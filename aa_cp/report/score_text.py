@@ -38,6 +38,7 @@ def subject_line(scores: Scores) -> str:
     line = f"{subject.reference_name}: {counted(log.cases, 'case')}, {counted(len(log.variants), 'variant')}"
     if {"precision", "f-score"} & set(scores.measures):
         line += f"; precision by {question.distance.capitalize()} distance, ε = {spell(question.epsilon)}"
+        line += f", on runs of {counted(question.min_length, 'step')} or more" if question.min_length else ""
     return line
 
 
@@ -54,8 +55,10 @@ def legend(scores: Scores) -> Iterator[str]:
 
 
 def reasons(scores: Scores) -> Iterator[str]:
-    """Why each open cell is open."""
+    """Why each open cell is open, and which values may mislead."""
     for model in scores.models:
+        for remark in dict.fromkeys(value.remark for value in model.measures.values() if value.remark):
+            yield f"{model.name}: {remark}."
         names = defaultdict(list)
         for name, value in model.measures.items():
             if not value.proven:

@@ -57,4 +57,5 @@ def _saved(value: Value) -> dict[str, Any]:
 
 def _read(saved: Mapping[str, Any]) -> Value:
     low, high = map(read_fraction, saved["bounds"])
-    return Value(saved["status"], saved["value"] and read_fraction(saved["value"]), (low, high), saved["note"])
+    value = saved["value"] and read_fraction(saved["value"])
+    return Value(saved["status"], value, (low, high), saved["note"], saved["remark"])

@@ -67,6 +67,17 @@ def test_a_miner_gives_a_model_for_each_threshold(command):
     assert saved["models"][1]["measures"]["fitness"]["value"] == 1
 
 
+def test_a_precision_that_says_little_gets_a_remark():
+    models = {"empty": choice("-", "ab"), "long": choice("z" * 30), "plain": choice("ab", "ac")}
+    scores = aa_cp.score(models, log("ab"), measure="f-score")
+    assert "empty: precision is 0 because of the empty run; --min-length 1" in str(scores)
+    assert "long: precision cannot fall below 0.7686, as no run has fewer than 30 steps; --epsilon 0.005" in str(scores)
+    assert scores.models[2]["f-score"].remark == ""
+    past = aa_cp.score(models["empty"], log("ab"), min_length=1)
+    assert (past.models[0]["precision"].value, past.models[0]["precision"].remark) == (1, "")
+    assert "on runs of 1 step or more" in str(past)
+
+
 def test_a_net_of_pm4py_is_one_model():
     import pm4py
 
