@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from aa_cp.answer import Subject
 from aa_cp.antialignment.constrained import ConstrainedSearch
+from aa_cp.antialignment.explanations import explain
 from aa_cp.antialignment.floor import floor_of, shortest_run
 from aa_cp.antialignment.question import Question
 from aa_cp.antialignment.result import Result
@@ -67,11 +68,22 @@ def _why_no_more(last: Result, found: int) -> str:
 
 
 def with_floor(result: Result, search: ConstrainedSearch) -> Result:
-    """Add the fewest steps that a run has. The clock must have been released."""
+    """Add the fewest steps that a run has, and the bound that follows. The clock must have been released."""
     question, language, (low, high) = result.question, search.language, result.value_bounds
     if language is None or high is None or result.status == "infeasible":
         return result
     steps = question.min_length
     if result.run is None or len(result.run) > steps:
         steps = shortest_run(language, steps).steps
-    return replace(result, fewest_steps=steps, value_bounds=(low, min(high, 1 - floor_of(steps, question.epsilon))))
+    high = min(high, 1 - floor_of(steps, question.epsilon))
+    result = replace(result, fewest_steps=steps, value_bounds=(low, high))
+    return _proven(result, search) if result.status == "feasible" and low == high else result
+
+
+def _proven(result: Result, search: ConstrainedSearch) -> Result:
+    """The run is on the floor, which the search stopped too early to see. Drop what said why there was no proof."""
+    asked = (result.question, result.settings, search.last.scheduler)
+    doubts = set(explain(*asked, "feasible", search.stopped)) - set(explain(*asked, "optimal", None))
+    stats = replace(result.stats, open_lengths=(), stopped="interrupt" if search.clock.interrupted else None)
+    notes = tuple(note for note in result.warnings if note not in doubts)
+    return replace(result, status="optimal", warnings=notes, stats=stats)

@@ -31,12 +31,13 @@ class Result(data.Result):
         rank: This result's place in `top`, from 1.
         without_empty_run: If the empty run makes precision 0, the answer for `min_length=1`.
         fewest_steps: For `precision`, no run within the question is shorter. It is the length of the shortest run,
-            unless the model is too large to find that quickly.
+            unless the model is too large to find that quickly, or `max_repeats` rules that run out.
         fitness: For `precision`, the fitness that `align` gives, if it came in a small share of the time.
         fitting_cases: With `fitness`, the number of cases that are runs of the model.
         untaken: If asked for, what the model allows and no case does. Each of its `steps` has an `activity` (None
             for ending), the activities `after` which it is allowed, and the `cases` that pass it by, the most first.
             It is about the whole model, whatever the question's limits. If not `complete`, the counts may be too low.
+            It is a table too, with its own `to_dataframe`.
         question: What was asked, with an attribute for each argument that fixes the answer.
         settings: How it was searched for: `backend`, `time_limit` and so on.
         stats: The work done: `seconds`, `stopped`, `closed_by`, `open_lengths` and more.

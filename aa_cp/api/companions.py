@@ -3,20 +3,21 @@
 from typing import TYPE_CHECKING
 
 from aa_cp.answer import Subject
+from aa_cp.api.common import with_views
 from aa_cp.clock import Clock
 from aa_cp.language import Language
 from aa_cp.settings import Settings
 
 if TYPE_CHECKING:
     from aa_cp.alignment.result import Alignments
-    from aa_cp.antialignment.untaken import Untaken
+    from aa_cp.api.untaken_result import Untaken
 
 FITNESS_SHARE = 0.1
 LEAST_FITNESS_SECONDS = 0.12
 """So much is not noticed beside the start of the command."""
 COMPILING_SECONDS = 2
 """With this much time, the aligner may load its compiled kernels."""
-SECONDS_PER_EVENT, SECONDS_PER_CELL = 6e-6, 1e-7
+SECONDS_PER_EVENT, SECONDS_PER_CELL = 3e-6, 2e-8
 """Rough costs of aligning on an automaton, for an event of a variant and for each state with it."""
 UNKNOWN_STATES = 1_000
 SLACK = 4
@@ -47,9 +48,10 @@ def alignments(subject: Subject, settings: Settings, clock: Clock) -> "Alignment
 def untaken(subject: Subject, aligned: "Alignments", clock: Clock, most: int) -> "Untaken":
     """Cases that do not fit are followed along their nearest runs."""
     from aa_cp.antialignment.untaken import untaken_steps
+    from aa_cp.api.untaken_result import Untaken
 
     runs = {each.trace: each.run for each in aligned.variants if each.status == "optimal" and each.run is not None}
-    return untaken_steps(subject.net, subject.log, clock, runs, most)
+    return with_views(Untaken, untaken_steps(subject.net, subject.log, clock, runs, most))
 
 
 def _plain(settings: Settings) -> Settings:

@@ -18,7 +18,7 @@ _LIMITS = panel(
     ("min_length", int, 0, "N", "Only runs of at least N steps."),
     ("max_length", int | None, None, "N", "Only runs of at most N steps."),
     ("prefix", int | None, None, "N", "An easier question: compare only the first N steps."),
-    ("max_repeats", str | None, None, "K|log", "No activity more than K times; log: than in any one case, or once."),
+    ("max_repeats", str | None, None, "K|log", "No activity more than K times; log: no more repeats than in a case."),
     ("through", list[str] | None, None, "ACTIVITY", "Only runs that hold this activity. Repeatable."),
     ("avoid", list[str] | None, None, "ACTIVITY", "Only runs without this activity. Repeatable."),
 )

@@ -48,13 +48,15 @@ def lines(result: Result, width: int | None = None) -> Iterator[Text]:
         headline = wording.headline(past_empty)
         yield from _deviation(past_empty, f"{wording.WITHOUT_EMPTY_RUN}: {headline[0].lower()}{headline[1:]}", width)
     yield from _untaken(result, width)
-    context, notes = wording.context(result), wording.notes(result)
-    if context or notes:
+    context, notes, next_step = wording.context(result), wording.notes(result), wording.next_step(result)
+    if context or notes or next_step:
         yield Text()
     for line in context:
         yield from _prose(line, width)
     for note in notes:
         yield from _prose(f"Note: {note}", width, "yellow")
+    if next_step:
+        yield from _prose(next_step, width, "dim")
 
 
 def _prose(text: str, width: int | None, style: str = "") -> Iterator[Text]:
@@ -81,11 +83,10 @@ def _deviation(result: Result, headline: str, width: int | None) -> Iterator[Tex
 def _untaken(result: Result, width: int | None) -> Iterator[Text]:
     if (found := result.untaken) is None:
         return
-    from aa_cp.report.untaken_text import remarks, sentence
+    from aa_cp.report.untaken_text import heading, remarks, sentence
 
     yield Text()
-    shown = f"{len(found.steps):,} of {found.found:,}" if found.steps else "none" if found.complete else "none found"
-    yield from _prose(f"Steps that the model allows and no case takes: {shown}", width, "bold")
+    yield from _prose(heading(found), width, "bold")
     for number, step in enumerate(found.steps, 1):
         yield from _prose(f"{number}. {sentence(step, found)}", width)
     for remark in remarks(found):

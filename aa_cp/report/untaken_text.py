@@ -6,6 +6,12 @@ from aa_cp.text import counted
 MOST_NAMED = 3
 
 
+def heading(found: Untaken) -> str:
+    some = f"{len(found.steps):,} of {'' if found.complete else 'at least '}{found.found:,}"
+    none = "none" if found.complete else "none found"
+    return f"Steps that the model allows and no case takes: {some if found.steps else none}"
+
+
 def what(step: UntakenStep) -> str:
     return "ending" if step.activity is None else f"'{step.activity}'"
 

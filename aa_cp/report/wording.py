@@ -1,12 +1,13 @@
 """A result in words, the same in the terminal, the notebook and the page. Nothing here is escaped."""
 
+from collections import Counter
 from fractions import Fraction
 
 from aa_cp.antialignment.result import Neighbour, Result
 from aa_cp.arguments import spell
 from aa_cp.log import Log
 from aa_cp.report.folding import folded
-from aa_cp.text import counted, decimal
+from aa_cp.text import counted, decimal, listing
 
 WITHOUT_EMPTY_RUN = "Without the empty run, as with --min-length 1"
 """The heading of `Result.without_empty_run`."""
@@ -92,6 +93,23 @@ def context(result: Result) -> list[str]:
     return lines
 
 
+def next_step(result: Result) -> str | None:
+    """After a single deviation, the options that tell more. A turning loop is what most often hides the rest."""
+    shown = result.without_empty_run or result
+    if not shown.distance or result.further or result.untaken or result.question.against_model:
+        return None
+    if result.question.max_repeats is None and (activity := _most_overdone(shown)) is not None:
+        return f"Next: no case has {listing([activity])} that often; --max-repeats log looks past such repetitions."
+    return "Next: --top 3 finds more deviations, and --untaken 10 lists steps that no case takes."
+
+
+def _most_overdone(result: Result) -> str | None:
+    """An activity that the run repeats more often than any case."""
+    traces = result.subject.log.variants
+    repeats = ((step, times) for step, times in Counter(result.run or ()).most_common() if times > 1)
+    return next((step for step, times in repeats if all(trace.count(step) < times for trace in traces)), None)
+
+
 def _floor_line(result: Result) -> str:
     assert result.precision_floor is not None
     assert result.fewest_steps is not None
@@ -137,7 +155,7 @@ def question_line(result: Result) -> str:
     if question.threshold is not None:
         parts.append(f"threshold {question.to_dict()['threshold']}")
     if question.max_repeats == "log":
-        parts.append("no activity more often than in any one case, or once")
+        parts.append("no activity repeated more often than in the log")
     elif question.max_repeats:
         parts.append(f"no activity more than {counted(int(question.max_repeats), 'time')}")
     for word, activities in (("through", question.through), ("avoiding", question.avoid)):

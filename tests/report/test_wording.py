@@ -10,7 +10,9 @@ import pytest
 from rich.cells import cell_len
 
 import aa_cp
+from aa_cp.antialignment.search import Search
 from aa_cp.api import companions
+from aa_cp.clock import Stopped
 from aa_cp.report import terminal
 from aa_cp.report.folding import fold, folded
 from tests import oracle
@@ -115,6 +117,28 @@ def test_a_high_floor_comes_first_with_a_discount_that_leaves_room():
     assert aa_cp.precision(model, log("a" * 100)).suggested_epsilon == Fraction("0.002")
 
 
+def test_a_run_on_the_floor_is_proven_even_if_the_search_had_no_time_to_see_it(monkeypatch):
+    def out_of_time(*_):
+        raise Stopped
+
+    monkeypatch.setattr(Search, "_study_language", out_of_time)
+    model = net("x: i > p", "y: p > p", "z: p > o")
+    on_it, above = (aa_cp.precision(model, log(trace)) for trace in ("a", "x"))
+    assert (on_it.status, on_it.precision, on_it.stats.stopped) == ("optimal", on_it.precision_floor, None)
+    assert "Not proven" not in str(on_it)
+    assert aa_cp.verify(on_it, model, log("a"))
+    assert (above.status, above.precision_bounds[0]) == ("feasible", above.precision_floor)
+    assert "Not proven" in str(above)
+
+
+def test_the_next_step_fits_the_answer():
+    model, traces = net("a: i > p", "b: p > p", "c: p > o"), log("ac", "abbc")
+    assert "Next: no case has 'b' that often; --max-repeats log" in str(aa_cp.precision(model, traces))
+    assert "Next: --top 3" in str(aa_cp.precision(model, traces, max_repeats="log"))
+    assert "Next: --top 3" in str(aa_cp.precision(model, log("abbbbbbbbbc"), min_length=4, max_length=5))
+    assert "Next" not in str(aa_cp.precision(model, traces, avoid="b"))
+
+
 def test_when_the_empty_run_decides_the_next_answer_comes_too():
     model, traces = net("-: i > o", "a: i > o", "b: i > o"), log("a")
     result = aa_cp.precision(model, traces)
@@ -176,6 +200,8 @@ def test_untaken_steps_are_listed_on_request_and_verified():
     assert aa_cp.precision(MODEL, traces).to_dict()["untaken"] is None
     result = aa_cp.anti_align(MODEL, traces, untaken=1)
     assert "no case takes: 1 of 2\n1. 'x' at the start: allowed to 3 cases" in str(result)
+    assert result.untaken.to_dataframe()[["activity", "cases"]].values.tolist() == [["x", 3]]
+    assert "at the start" in result.untaken._repr_html_()
     saved = result.to_dict()
     assert aa_cp.verify(saved, MODEL, traces)
     for forged in ({"cases": 2}, {"activity": "a"}):
