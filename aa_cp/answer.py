@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from aa_cp.backends import solver_versions
+from aa_cp.diagram import Diagram
 from aa_cp.installed import version
 from aa_cp.log import Log
 from aa_cp.net import Net
@@ -29,7 +30,7 @@ class Subject:
     """The reading options that were given."""
     warnings: tuple[str, ...] = ()
     """Those of the readers."""
-    diagram: Any = None
+    diagram: Diagram | None = None
     """The user's own drawing of the model, if the file has one."""
 
     @property

@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -44,7 +43,7 @@ def application(only: str | None = None) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name, module in COMMANDS.items():
-        if (only == name or only not in COMMANDS) and find_spec(f"{__name__}.{module}"):
+        if only == name or only not in COMMANDS:
             app.command(name)(getattr(import_module(f"{__name__}.{module}"), f"{name.replace('-', '_')}_command"))
     return app
 
