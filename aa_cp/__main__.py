@@ -8,6 +8,9 @@ import threading
 
 
 def main() -> None:
+    # No engine needs the threads of BLAS, which spin as numpy loads. And imports and logs make objects that all stay.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -26,7 +26,7 @@ WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _HEAD_SIZE = MEGABYTE
 _PROGRESS_STEP = 4 * MEGABYTE
-_CHUNK_SIZE = 1 << 16
+_CHUNK_SIZE = 1 << 17
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
