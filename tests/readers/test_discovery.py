@@ -1,6 +1,10 @@
 """Discovering the model from the log."""
 
+import random
+
+import pm4py
 import pytest
+from pm4py.objects.log.obj import EventLog, Trace
 
 from aa_cp import progress
 from aa_cp.readers import read_inputs, read_model
@@ -22,6 +26,15 @@ def test_the_noise_threshold_drops_rare_behaviour():
     log = [list("abc")] * 50 + [list("ac")]
     assert language(read_inputs(None, log, discover="inductive").net) == {"abc"}
     assert language(read_inputs(None, log, discover="inductive", noise_threshold=0).net) == {"abc", "ac"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_log_with_no_clean_cut_gives_the_tree_that_pm4py_finds(seed):
+    chance = random.Random(seed)
+    log = sorted(chance.sample("abcde", chance.randint(2, 4)) for _ in range(6))
+    events = EventLog([Trace([{"concept:name": activity} for activity in trace]) for trace in log])
+    tree = pm4py.discover_process_tree_inductive(events, noise_threshold=0.2)
+    assert language(read_inputs(None, log, discover="inductive").net) == language(read_model(tree).net)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,9 @@ def _inductive(variants: Counter[tuple[str, ...]], noise: float, title: str) -> 
     def reporting(*arguments: Any, **keywords: Any) -> Any:
         progress.show(f"{title}   {len(placed):,} of {counted(total, 'activity')} placed")
         tree = mine(*arguments, **keywords)
-        placed.update(node.label for node in (tree, *tree.children) if node.label is not None)
+        # There is none where filtering the noise led to no cut.
+        if tree is not None:
+            placed.update(node.label for node in (tree, *tree.children) if node.label is not None)
         return tree
 
     # The miner calls `apply` for each part that it cuts off.
