@@ -16,6 +16,7 @@ _OUTPUT = panel(
     "Output",
     ("csv", str | None, None, "FILE.csv", "Write a row for each case, with its id."),
     ("report", str | None, None, "FILE.html", "Write a page with the skipped and extra activities on the model."),
+    ("case_ids", bool, False, None, "Put the ids of each variant's cases in the JSON. They may be personal data."),
 )
 FailUnder = Annotated[
     str | None,

@@ -76,6 +76,14 @@ def test_the_csv_has_a_row_for_each_case_and_no_formula(command, pair, tmp_path)
     assert (code, "k1" in output) == (0, False)
 
 
+def test_the_json_has_ids_on_request_and_verify_checks_them(command, pair):
+    answer = json.loads(command("align", *pair, "--case-ids", "--json")[1])
+    assert [variant["case_ids"] for variant in answer["variants"]] == [["k1", "-4"], ["k2", "k5"], ["=k3"]]
+    assert aa_cp.verify(answer, *pair).holds
+    answer["variants"][2]["case_ids"] = ["k1"]
+    assert "case_ids are not those" in aa_cp.verify(answer, *pair).problems[0]
+
+
 def test_an_input_is_not_written_over(command, pair):
     before = pair[1].read_text()
     assert command("align", *pair, "--csv", pair[1])[0] == 2
