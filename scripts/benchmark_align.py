@@ -1,7 +1,8 @@
-"""Time the alignment of whole logs beside r4pm and pm4py, and print the table of docs/alignments.md.
+"""Time the alignment of whole logs beside r4pm and pm4py, and print a Markdown table.
 
 Each job has a process of its own and may use all cores. Reading and importing the tool are left out; loading our
-compiled kernels is not. r4pm must be installed: pip install r4pm.
+compiled kernels is not. r4pm must be installed: pip install r4pm. The totals are over the pairs that aa-cp proves and
+on which the peer does not crash; a peer that was stopped at the cap counts with the time that it had.
 """
 
 import argparse
@@ -152,13 +153,15 @@ def report(pairs: Sequence[Pair], outcomes: Mapping[str, Sequence[Outcome]], min
     yield _table(["pair", "variants", "edits", *outcomes, "MB, aa-cp"], [*body, ["proven", "", "", *proven, ""]])
     for peer in list(outcomes)[1:]:
         times = [(seconds(a), seconds(b)) for a, b in zip(ours, outcomes[peer], strict=True)]
+        spent = [seconds(each) or (each.end == "timeout" and each.task_seconds) for each in outcomes[peer]]
         for title, chosen in (("pairs", [True] * len(pairs)), ("pairs of logs with both miners' nets", mined)):
-            both = [(a, b) for (a, b), counts in zip(times, chosen, strict=True) if counts and a and b]
-            if both:
-                a, b = map(sum, zip(*both, strict=True))
+            rows = [(a, had, b) for (a, b), had, counts in zip(times, spent, chosen, strict=True) if counts and a]
+            if timed := [(a, had) for a, had, _ in rows if had]:
+                a, b = map(sum, zip(*timed, strict=True))
+                least = "at least " * any(had and not proof for _, had, proof in rows)
                 yield (
-                    f"Of the {sum(chosen)} {title}, aa-cp and {peer} both prove {len(both)}: in {_number(a)} s and "
-                    f"{_number(b)} s in all, a ratio of {b / a:.1f}."
+                    f"On {len(timed)} of the {sum(chosen)} {title}, aa-cp takes {_number(a)} s in all and {peer} "
+                    f"{least}{_number(b)} s, a ratio of {least}{b / a:.1f}."
                 )
         lost = [pair.model_name for pair, (a, b) in zip(pairs, times, strict=True) if b and (a is None or b < a)]
         yield f"{peer} is faster on {len(lost)}{': ' * bool(lost)}{printable(', '.join(lost))}."
