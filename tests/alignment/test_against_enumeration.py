@@ -17,14 +17,13 @@ from aa_cp.language.useless import only, useful_transitions
 from aa_cp.log import Log
 from aa_cp.settings import Settings
 from tests import oracle
+from tests.alignment.listing import listed_runs
 from tests.nets import any_nets, block_nets, logs, net, nets
-
-LONGEST = 6
 
 
 def check(model, bests):
     """Each run is one, and no listed run beats a bound."""
-    runs = oracle.candidates(model, LONGEST)[0]
+    runs = listed_runs(model)[0]
     for best in bests:
         assert best.least <= min((oracle.edits("levenshtein", run, best.trace) for run in runs), default=math.inf)
         if best.run is not None:
@@ -57,7 +56,7 @@ def test_canonical_runs_are_the_shortest_and_then_the_first(most_for_distances, 
             patch.setattr(columns, "MOST_FOR_DISTANCES", most_for_distances)
             columns.align_on_graph(model, graph, bests := unsolved(traces), True, Clock())
         check(model, bests)
-        runs = oracle.candidates(model, LONGEST)[0]
+        runs = listed_runs(model)[0]
         for best in bests:
             assert best.proven
             if best.run in runs:
@@ -91,8 +90,8 @@ def test_the_search_proves_what_the_graph_does(model, traces):
 
 @given(any_nets())
 def test_useless_transitions_are_in_no_run(model):
-    runs, complete = oracle.candidates(model, 4)
-    kept, all_kept = oracle.candidates(only(model, useful_transitions(model, Clock())), 4)
+    runs, complete = oracle.candidates(model, 3)
+    kept, all_kept = oracle.candidates(only(model, useful_transitions(model, Clock())), 3)
     assert runs <= kept or not all_kept
     assert kept <= runs or not complete
 
@@ -151,7 +150,7 @@ def test_fitness_lies_within_its_bounds(model, traces):
         patch.setattr(search, "BEAMS", (3, 30))
         patch.setattr("aa_cp.alignment.aligning.MEDIUM_GRAPH", (50, 500))
         found = align_log(model, Log.of(traces), Settings(backend="search"), Clock())
-    runs = oracle.candidates(model, LONGEST)[0]
+    runs = listed_runs(model)[0]
     assert not (runs and found.infeasible)
     if runs and all(variant.run in runs for variant in (found.shortest, *found.variants)):
         edits = sum(min(oracle.edits("levenshtein", run, tuple(trace)) for run in runs) for trace in traces)

@@ -23,9 +23,9 @@ from aa_cp.language import Language
 from aa_cp.log import Log
 from aa_cp.settings import Settings
 from tests import oracle
+from tests.alignment.listing import LONGEST, listed_runs
 from tests.nets import logs, net, nets
 
-LONGEST = 6
 few = settings(max_examples=settings().max_examples // 4)
 
 
@@ -42,7 +42,7 @@ def value(run, log, name):
 
 def assert_holds(model, log, name, status, run, lower):
     """No run beats the lower bound; and if the enumeration is whole, one that is claimed best is among its best."""
-    words, complete = oracle.candidates(model, LONGEST)
+    words, complete = listed_runs(model)
     best = min((value(word, log, name) for word in words), default=None)
     assert best is None or (status != "infeasible" and lower <= best)
     if run is not None and complete and len(run) <= LONGEST:
@@ -69,7 +69,7 @@ def test_every_way_proves_the_best_run_of_a_finite_language(way, name, monkeypat
     for seed in range(settings().max_examples // 20):
         model, log = random_case(seed)
         log = log[:3] + log[:1]
-        best = min(value(word, log, name) for word in oracle.candidates(model, LONGEST)[0])
+        best = min(value(word, log, name) for word in listed_runs(model)[0])
         result = aa_cp.multi_align(model, log, objective=name, workers=1, **way)
         assert (result.status, result.edits_bounds, value(result.run, log, name)) == ("optimal", (best, best), best)
 
@@ -90,7 +90,7 @@ def test_the_solver_aligns_one_trace(backend, model, log):
 def test_align_without_presolve_leaves_each_variant_to_the_solver(backend):
     for seed in range(settings().max_examples // 10):
         model, log = random_case(seed)
-        words, _ = oracle.candidates(model, LONGEST)
+        words, _ = listed_runs(model)
         result = aa_cp.align(model, log, backend=backend, presolve=False, workers=1)
         answer = result.to_dict()
         assert (answer["status"], list(answer["stats"]["proven_by"])) == ("optimal", ["solver"])
@@ -130,7 +130,7 @@ def test_each_method_alone(name, method, automaton, exact, monkeypatch):
     monkeypatch.setattr("aa_cp.alignment.multi.relaxations.MOST_ROUNDS", 20)
     for seed in range(settings().max_examples // (2 if automaton else 8)):
         model, log = random_case(seed)
-        words, _ = oracle.candidates(model, LONGEST)
+        words, _ = listed_runs(model)
         bounds = bounds_after(method, model, log, name, automaton)
         assert all(min(bounds.floor(len(word)), bounds.best) <= value(word, log, name) for word in words)
         assert bounds.lower <= min(value(word, log, name) for word in words) <= bounds.best
@@ -143,7 +143,7 @@ def test_full_stores_and_partial_logs_prove_nothing_false(monkeypatch):
     monkeypatch.setattr(objective, "GUIDING_EVENTS", 5)
     for seed in range(settings().max_examples // 2):
         model, log = random_case(seed)
-        best = min(value(word, log, "max") for word in oracle.candidates(model, LONGEST)[0])
+        best = min(value(word, log, "max") for word in listed_runs(model)[0])
         bounds = bounds_after(lambda goal: branching.Branching(goal, Tally()), model, log, "max")
         assert bounds.lower == best == bounds.best
         assert bounds_after(lambda _: beam.Beam(Tally(), True), model, log, "max").lower <= best

@@ -36,7 +36,9 @@ def cluster(faulty, tmp_path):
             worker.wait()
 
 
-def test_a_study_needs_no_shared_disk_and_outlives_a_worker(cluster, stuck, eventually, tmp_path):
+def test_a_study_needs_no_shared_disk_outlives_a_worker_and_dies_with_its_caller(
+    cluster, faulty, stuck, eventually, tmp_path
+):
     address, add_worker = cluster
     (inputs := tmp_path / "inputs").mkdir()
     pair, file = [shutil.copy(path, inputs) for path in LOOP], tmp_path / "study.jsonl"
@@ -55,10 +57,7 @@ def test_a_study_needs_no_shared_disk_and_outlives_a_worker(cluster, stuck, even
     assert moved.message == "exit code 9", "the second worker should have run the first one's job"
     assert search.precision_bounds == aa_cp.precision(*LOOP).precision_bounds
 
-
-def test_the_jobs_end_when_the_caller_is_killed(cluster, stuck, eventually):
-    address, add_worker = cluster
-    add_worker()
+    faulty.unlink()
     options = ["--backend=sticker", "--no-presolve", "--cold", "--time-limit=0", "--scheduler", address]
     with subprocess.Popen([sys.executable, "-m", "aa_cp", "compare", *LOOP, *options]) as caller:
         try:
