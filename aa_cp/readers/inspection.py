@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from html import escape
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from aa_cp.errors import InputError
 from aa_cp.net import Net
@@ -13,6 +13,9 @@ from aa_cp.readers.formats import LogAsModel
 from aa_cp.readers.logs.matching import LogInput, near_misses
 from aa_cp.readers.options import ModelOptions, flag
 from aa_cp.text import listing, printable
+
+if TYPE_CHECKING:
+    import pandas
 
 FORMAT_VERSION = 1
 
@@ -76,15 +79,24 @@ class Inspection:
         """The object that `aa-cp inspect --json` prints."""
         return {"format_version": FORMAT_VERSION, **_plain(asdict(self))}
 
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A row for each fact and each warning, with the columns `fact` and `value`."""
+        import pandas
+
+        return pandas.DataFrame(self._facts(), columns=["fact", "value"])
+
     def _repr_html_(self) -> str:
-        parts = {"model": self.model, "log": self.log, "activities": self.matching}
-        facts = [(f"{name}: {key}", v) for name, part in parts.items() if part for key, v in asdict(part).items()]
         rows = (
-            f'<tr><th style="text-align:left;white-space:nowrap">{key.replace("_", " ")}</th>'
+            f'<tr><th style="text-align:left;white-space:nowrap">{fact}</th>'
             f'<td style="text-align:left">{escape(printable(_spelt(value)))}</td></tr>'
-            for key, value in [*facts, *(("warning", warning) for warning in self.warnings)]
+            for fact, value in self._facts()
         )
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+    def _facts(self) -> list[tuple[str, Any]]:
+        parts = {"model": self.model, "log": self.log, "activities": self.matching}
+        facts = [(f"{name}: {key}", v) for name, part in parts.items() if part for key, v in asdict(part).items()]
+        return [(key.replace("_", " "), v) for key, v in facts] + [("warning", each) for each in self.warnings]
 
 
 def inspect(

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from aa_cp.antialignment.result import Result
-from aa_cp.antialignment.untaken import Untaken
 from aa_cp.report import untaken_text
 from aa_cp.report.figure import cell_image
 from aa_cp.report.markup import render
@@ -30,19 +29,6 @@ def result_html(result: Result) -> str:
         untaken=untaken and [untaken_text.sentence(step, untaken) for step in untaken.steps[:10]],
         untaken_remarks=untaken and untaken_text.remarks(untaken),
         most_rows=MOST_ROWS,
-    )
-
-
-def untaken_html(untaken: Untaken) -> str:
-    rows = [
-        (rank, untaken_text.what(step), untaken_text.where(step), step.cases)
-        for rank, step in enumerate(untaken.steps, 1)
-    ]
-    return table_html(
-        ["", "the model allows", "where", "cases that pass by"],
-        rows,
-        title=f"Steps that the model allows and no case takes: {len(rows):,} of {untaken.found:,}",
-        notes=untaken_text.remarks(untaken),
     )
 
 

@@ -12,11 +12,13 @@ from aa_cp.distance import Column
 from aa_cp.report import wording
 from aa_cp.report.columns import wrapped
 from aa_cp.report.folding import fold, repeated
-from aa_cp.text import listing, printable
+from aa_cp.text import counted, listing, printable
 
 _MARKS = {"+": ("only in the run", "red"), "-": ("only in the trace", "cyan"), "x": ("differs", "yellow")}
 _WIDEST_GROUP = 48
 """The run's column is no wider than this or its longest label, even where lines may be of any length."""
+MOST_ROWS = 40
+_GAP = "…"
 
 
 class _Row(NamedTuple):
@@ -69,6 +71,8 @@ def _deviation(result: Result, headline: str, width: int | None) -> Iterator[Tex
     if result.run is None:
         return
     yield from _prose(wording.run_line(result), width)
+    if result.without_empty_run:
+        return
     near = result.nearest[0] if result.nearest else None
     if near and near.edits:
         title = f"nearest trace ({wording.neighbour_line(result, near)})"
@@ -112,7 +116,22 @@ def _rows(columns: Sequence[Column]) -> list[_Row]:
     return rows
 
 
-def _table(rows: Sequence[_Row], title: str, width: int | None) -> Iterator[Text]:
+def _shortened(rows: Sequence[_Row]) -> Sequence[_Row]:
+    """Of a long table keep the differences, each between its neighbours, and of those the first."""
+    if len(rows) <= MOST_ROWS:
+        return rows
+    differing = [index for index, row in enumerate(rows) if row.mark in _MARKS]
+    near = {index + side for index in differing for side in (-1, 0, 1)} or range(len(rows))
+    kept = set(sorted(index for index in near if 0 <= index < len(rows))[:MOST_ROWS])
+    short: list[_Row] = []
+    for shown, stretch in groupby(range(len(rows)), kept.__contains__):
+        part = [rows[index] for index in stretch]
+        short += part if shown or len(part) == 1 else [_Row("", " ", _GAP, "")]
+    return short
+
+
+def _table(whole: Sequence[_Row], title: str, width: int | None) -> Iterator[Text]:
+    rows = _shortened(whole)
     margin = max(5, *(len(row.numbers) + 1 for row in rows))
     widths = (min(cell_len(row.run), _WIDEST_GROUP) if "–" in row.numbers else cell_len(row.run) for row in rows)
     left, right = max(len("run"), *widths), None
@@ -136,3 +155,5 @@ def _table(rows: Sequence[_Row], title: str, width: int | None) -> Iterator[Text
     if legend := [f"{mark} {meaning}" for mark, (meaning, _) in _MARKS.items() if mark in used]:
         line = " " * (margin + 1) + "   ".join(legend)
         yield from (Text(part, style="dim") for part in ([line] if len(line) <= (width or len(line)) else legend))
+    if left_out := len(whole) - sum(bool(row.numbers or row.trace) for row in rows):
+        yield from _prose(f"{counted(left_out, 'row')} left out; --report and --json have the whole run.", width, "dim")

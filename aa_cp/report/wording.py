@@ -115,7 +115,8 @@ def _floor_line(result: Result) -> str:
     assert result.fewest_steps is not None
     runs = "run within the question" if result.question.limited else "run"
     steps, floor = counted(result.fewest_steps, "step"), decimal(result.precision_floor, "down")
-    return f"No {runs} has fewer than {steps}, so with this ε precision cannot fall below {floor}."
+    short = "is empty" if result.fewest_steps == 1 else f"has fewer than {steps}"
+    return f"No {runs} {short}, so with this ε precision cannot fall below {floor}."
 
 
 def _distance(distance: Fraction) -> str:
@@ -157,7 +158,8 @@ def question_line(result: Result) -> str:
     if question.max_repeats == "log":
         parts.append("no activity repeated more often than in the log")
     elif question.max_repeats:
-        parts.append(f"no activity more than {counted(int(question.max_repeats), 'time')}")
+        times = "once" if question.max_repeats == 1 else f"{question.max_repeats} times"
+        parts.append(f"no activity more than {times}")
     for word, activities in (("through", question.through), ("avoiding", question.avoid)):
         parts += [f"{word} '{activity}'" for activity in activities]
     return ", ".join(parts)
@@ -181,7 +183,8 @@ def run_line(result: Result) -> str:
         return f"{run} is {among} {reference}{', like every other run within the question' if alike else ''}."
     line = f"{run} is at distance {_distance(result.distance)} from {reference}"
     if result.question.epsilon and result.run and result.value is not None:
-        line += f", or {decimal(result.value)} after the discount"
+        value = "under 0.0001" if result.value < Fraction(1, 10_000) else decimal(result.value)
+        line += f", or {value} after the discount"
     return line + "."
 
 

@@ -33,9 +33,17 @@ def test_near_misses_are_named_but_not_merged():
 
 
 def test_a_near_miss_shows_characters_that_cannot_be_seen():
-    warnings = read_inputs(chain("pay fee", "résumé"), [["pay\xa0fee", "ré\u200bsumé"]]).warnings
-    assert mentions(warnings, r"'pay fee' in the model, 'pay\xa0fee' in the log")
+    warnings = read_inputs(chain("résumé"), [["ré\u200bsumé"]]).warnings
     assert mentions(warnings, r"'résumé' in the model, 'ré\u200bsumé' in the log")
+
+
+def test_a_no_break_space_is_a_space_unless_the_model_tells_them_apart():
+    plain, fixed = "pay fee", "pay\xa0fee"
+    for labels, expected in [([plain], [plain] * 2), ([fixed], [fixed] * 2), (["x"], [plain] * 2)]:
+        inputs = read_inputs(chain(*labels), [[plain, fixed]])
+        assert list(inputs.log.variants) == [tuple(expected)]
+        assert mentions(inputs.warnings, "No-break")
+    assert list(read_inputs(chain(plain, fixed), [[plain, fixed]]).log.variants) == [(plain, fixed)]
 
 
 def test_a_label_that_looks_silent_gets_a_hint():

@@ -150,6 +150,15 @@ def test_durations_with_their_units_order_nothing(read, cells):
     assert mentions(warnings, "'time' holds durations")
 
 
+@pytest.mark.parametrize("name", ["Due date", "planned_end", "Deadline", "Fällig am"])
+def test_a_deadline_is_not_when_an_event_happened(read, name):
+    text = f"case,activity,{name}\n1,A,2025-03-09\n1,B,2025-03-02\n"
+    variants, warnings = read(text)
+    assert variants == {"AB": 1}
+    assert mentions(warnings, "order of the rows", name)
+    assert read(text, time_column=name) == ({"BA": 1}, ())
+
+
 def test_falling_numbers_in_a_single_case_are_doubted(read):
     assert mentions(read("case,activity,time\n1,A,30\n1,B,12\n1,C,5\n")[1], "duration")
 
@@ -228,7 +237,7 @@ def test_an_object_centric_table_is_flattened_on_one_type(read, log):
     assert read(log, object_type="item")[0] == {"BC": 1}
 
 
-@pytest.mark.parametrize("both", ['"o1, o2"', "o1;o2", "\"['o1', 'o2']\""])
+@pytest.mark.parametrize("both", ['"o1, o2"', "o1;o2", "o1|o2", "\"['o1', 'o2']\""])
 def test_lists_in_an_ordinary_case_column_are_noticed(read, both):
     text = f"orders,activity\n{both},A\no1,B\no2,B\n"
     assert mentions(read(text, case_column="orders")[1], "list of other cases", "--object-type 'orders'")

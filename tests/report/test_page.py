@@ -9,7 +9,7 @@ import aa_cp
 from aa_cp.report import align_page, figure, wording
 from aa_cp.report.drawing import layout
 from aa_cp.report.drawing import net as net_drawing
-from aa_cp.report.notebook import table_html, untaken_html
+from aa_cp.report.notebook import table_html
 from aa_cp.report.page import to_html
 from aa_cp.text import decimal
 from tests.nets import log, net
@@ -69,8 +69,8 @@ def test_the_page_gives_fitness_even_if_the_answer_had_no_time_for_it():
 
 
 def test_untaken_steps_are_a_table_in_a_notebook():
-    cell = html.fromstring(untaken_html(aa_cp.precision(CHOICES, log("ab", "ab", "ac"), untaken=5).untaken))
-    assert texts(cell, "//td") == ["1", "'d'", "right after 'a'", "3"]
+    cell = html.fromstring(aa_cp.precision(CHOICES, log("ab", "ab", "ac"), untaken=5).untaken._repr_html_())
+    assert texts(cell, "//td") == ["'d'", "right after 'a'", "3"]
 
 
 def test_only_the_transition_that_fired_is_marked_among_those_of_one_label():

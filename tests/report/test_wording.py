@@ -72,9 +72,11 @@ def check_statements(result, options):
     if re.search("has (no other|none) within the question", text):
         met.add("no other")
         assert not any(oracle.value(run, traces, prefix=prefix) for run in runs_within(**options))
-    if found := re.search(r"No run( within the question)? has fewer than (\d+) .* below ([\d.]+\d)", text):
+    if found := re.search(
+        r"No run( within the question)? (?:is empty,|has fewer than (\d+)) .* below ([\d.]+\d)", text
+    ):
         met.add("floor")
-        assert min(map(len, runs_within(**options) if found[1] else WORDS)) == int(found[2])
+        assert min(map(len, runs_within(**options) if found[1] else WORDS)) == int(found[2] or 1)
         assert Fraction(found[3]) <= result.precision_bounds[0]
     return met
 
@@ -160,6 +162,15 @@ def test_folding_loses_nothing():
 def test_a_loop_is_printed_once_with_its_step_numbers():
     text = str(aa_cp.anti_align(choice(["a", *["pay"] * 12, "z"]), [["a", "z"]]))
     assert re.search(r"2–13 \+ pay × 12\n +14   z +z\n", text)
+
+
+def test_a_long_run_is_cut_to_its_first_differences():
+    run = [f"s{number}" for number in range(1, 101)]
+    two = str(aa_cp.anti_align(choice(run), [run[:9] + run[10:89] + run[90:]]))
+    assert re.findall(r"(?m)^ +(\d+|…)", two) == ["…", "9", "10", "11", "…", "89", "90", "91", "…"]
+    assert "94 rows left out" in two
+    for trace in (run[::2], run):
+        assert "60 rows left out" in str(aa_cp.anti_align(choice(run), [trace]))
 
 
 @pytest.mark.parametrize("width", [30, 47, 80])

@@ -73,7 +73,7 @@ def gather(table: Table, columns: Columns, recording: Recording, object_type: st
 
 
 def _list_of_cases(cases: Collection[str]) -> str | None:
-    lists = ((case, _names_in(case)) for case in cases if "," in case or ";" in case)
+    lists = ((case, _names_in(case)) for case in cases if "," in case or ";" in case or "|" in case)
     return next((case for case, names in lists if len(names) > 1 and all(name in cases for name in names)), None)
 
 
@@ -83,7 +83,7 @@ def _names_in(cell: str) -> list[str]:
         # numpy writes no commas, and Python would run such names together.
         if cell.startswith(("[", "{", "(")) and not re.search(r"""['"]\s+['"]""", cell):
             return list(dict.fromkeys(map(cell_text, ast.literal_eval(cell))))
-    names = re.split(r"""[,;]|(?<=['"])\s+(?=['"])""", cell.strip("[]{}"))
+    names = re.split(r"""[,;|]|(?<=['"])\s+(?=['"])""", cell.strip("[]{}"))
     return list(dict.fromkeys(filter(None, (name.strip().strip("'\"") for name in names))))
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from aa_cp.log import Log, Trace
 from aa_cp.readers.logs.recording import Event, Recording
-from aa_cp.readers.logs.renaming import mapped, respelled
+from aa_cp.readers.logs.renaming import mapped, respelled, with_ordinary_spaces
 from aa_cp.readers.logs.stages import doubling_advice, filter_advice, kept_stages, named_with_stages
 from aa_cp.readers.names import quoted, quoted_list, skeleton, tidy
 from aa_cp.readers.options import ReadOptions
@@ -38,6 +38,7 @@ def match_log(recording: Recording, labels: Collection[str], options: ReadOption
     _note_merged(recording, names)
     if isinstance(table, Mapping):
         names = mapped(recording, names, table, loosely)
+    names = with_ordinary_spaces(recording, names, labels)
     if loosely:
         names = respelled(recording, names, labels)
     if options.get("classifier") is None:

@@ -6,6 +6,8 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from aa_cp.readers.logs.recording import Event, Recording
 from aa_cp.readers.names import quoted, quoted_list, skeleton
 
+_NO_BREAK_SPACES = str.maketrans("\xa0\u2007\u202f", "   ")
+
 
 def mapped(
     recording: Recording, names: Mapping[Event, str], table: Mapping[str, str | None], loosely: bool
@@ -29,6 +31,20 @@ def respelled(recording: Recording, names: Mapping[Event, str], labels: Collecti
     new |= {name: first.setdefault(name.casefold(), name) for name in present if name not in new}
     recording.details["matched loosely"] = _pairs((name, to) for name, to in new.items() if to != name)
     return {event: new[name] for event, name in names.items()}
+
+
+def with_ordinary_spaces(recording: Recording, names: Mapping[Event, str], labels: Collection[str]) -> dict[Event, str]:
+    """A no-break space looks like any other. Spell such a name as the model does, or else as the rest of the log."""
+    present = set(names.values())
+    known = {_spaced(name): name for name in [*(name for name in present if name == _spaced(name)), *sorted(labels)]}
+    new = {name: to for name in present.difference(labels) if (to := known.get(_spaced(name), name)) != name}
+    if new:
+        recording.notes.append(f"No-break spaces count as ordinary ones in {quoted_list(sorted({*new.values()}), 4)}.")
+    return {event: new.get(name, name) for event, name in names.items()}
+
+
+def _spaced(name: str) -> str:
+    return name.translate(_NO_BREAK_SPACES)
 
 
 def spellings(names: Collection[str], targets: Collection[str]) -> dict[str, str]:

@@ -30,6 +30,7 @@ _TIME_OR_DATE = re.compile("time|date")
 _NO_TIME = re.compile("candidate|mandate|sentiment|(id|by)$")
 _CLOCKLY = re.compile("time|zeit|tijd|heure|hora|clock|hhmm")
 _DURATION = re.compile("duration|elapsed|dauer|dur[eé]e|wait|spent|taken|leadtime|cycletime|processing|service")
+_DEADLINE = re.compile("^due|due$|duedate|deadline|planned|expected|expir|promised|f[aä]llig|frist|geplant")
 _POSITION = re.compile("(event|step|activity)?(seq|sequence|position|pos|index|idx|step|rank)(n[or]|num|number)?")
 _START = re.compile("start|begin|début|inicio")
 # Seconds to nanoseconds since 1970, for the years 1995 to 2039; 20250301 with or without a time; a spreadsheet's days.
@@ -147,7 +148,8 @@ class _Candidates:
                 f"choose one with --time-column, or keep the order of the rows with --time-column {NONE}"
             )
         hinted = [index for index in stamped if self._is_called(index, _TIMELY) or self._clock_beside(index)]
-        if found := sure or self._dated or hinted:
+        past = [i for i in self._dated or hinted if self._stated or not _DEADLINE.search(self._names[i])]
+        if found := sure or past:
             chosen.time = found[:1]
             self._add_time_of_day(chosen)
             self._add_rest_of_time(chosen)
