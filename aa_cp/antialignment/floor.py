@@ -15,9 +15,8 @@ from aa_cp.log import Log
 LITTLE_ROOM = Fraction(1, 2)
 """From this floor on, precision says more about the length of the runs than about the log."""
 SUITED_FLOOR = Fraction(1, 4)
-MOST_NODES = 200_000
 WORK = 3_000
-"""For a net without an automaton, in the units of `Steps.work`."""
+"""For a net without an automaton, in the units of `Steps.work`. It is done after the time limit, so it is little."""
 
 
 class Shortest(NamedTuple):
@@ -67,7 +66,7 @@ def shortest_run(language: Language, min_length: int) -> Shortest:
         if low >= most and language.prefix is not None:
             break
         following = graph.following(node)
-        if not graph.sure or len(fewest) > MOST_NODES:
+        if not graph.sure or len(fewest) > graph.most_nodes:
             break
         for after in following:
             if done + 1 < fewest.get(key := (after, min(done + 1, min_length)), most + 1):
@@ -80,7 +79,7 @@ def shortest_run(language: Language, min_length: int) -> Shortest:
 
 
 class _States:
-    start, sure = 0, True
+    start, sure, most_nodes = 0, True, 200_000
 
     def __init__(self, language: Language) -> None:
         self._automaton = language.automaton
@@ -96,6 +95,8 @@ class _States:
 
 
 class _Markings:
+    most_nodes = 5_000
+
     def __init__(self, language: Language) -> None:
         self._steps, self._enough = language.steps, language.steps.work + WORK
         self.start, self.left = language.steps.initial, language.steps.fewest_steps

@@ -101,9 +101,8 @@ def _shortest(subject: Subject, question: Question, enough: int = 0) -> Shortest
     net = restrict(subject.net, question.through, question.avoid, limits, question.prefix).net
     language = Language(net, question.longest, question.prefix, Clock())
     found = shortest_run(language, question.min_length)
-    if not found.reached and found.steps < enough:
-        language.grow(AUTOMATON_WORK)
-        if not language.has_automaton:
-            language.bound_length()
-        found = shortest_run(language, question.min_length)
+    for learn in (language.bound_length, lambda: language.grow(AUTOMATON_WORK)):
+        if not found.reached and found.steps < enough:
+            learn()
+            found = shortest_run(language, question.min_length)
     return found

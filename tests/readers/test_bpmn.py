@@ -132,6 +132,7 @@ def test_an_empty_pool_is_no_second_process(write):
         (bpmn("start>a", f'<process id="other">{process_body("b>c")}</process>'), ["'other'", "2 processes"]),
         (bpmn("start>a>end", a=""), ["'start-a'", "dangling"]),
         (bpmn("start>a>end", b='<task id="a"/>'), ["'a'", "twice"]),
+        (bpmn("start>c>end", c='<choreographyTask id="c"/>'), ["'c'", "choreographyTask"]),
         (bpmn("a>b>a"), ["no start event"]),
         (bpmn(" ".join(f"or>t{number}" for number in range(11))), ["'or'", "limit is 10"]),
         (bpmn(""), ["no BPMN process"]),

@@ -114,6 +114,11 @@ def test_random_processes_have_the_runs_of_the_token_game(write):
     assert compared["", True] > 45
 
 
+def test_a_warning_names_only_what_the_diagram_has(write):
+    text = bpmn("start>a>end", handler=handler("<messageEventDefinition/>"))
+    assert mentions(read_model(write(text)).warnings, "makes the content of '")
+
+
 def test_a_reminder_leaves_the_net_bounded(write):
     net = read_model(write(bpmn("start>a on>r", on=on("a", cycle("0 0 9 * * ?"), GOES_ON)))).net
     assert aa_cp.precision(net, [["a"]]).stats.automaton_states == 2

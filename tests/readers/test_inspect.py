@@ -28,6 +28,7 @@ def test_a_model_by_itself(write):
     found = inspect(write(pnml("", arc="<inscription><text>3</text></inscription>")))
     assert (found.model.places, found.model.arcs, found.model.heaviest_arc) == (2, 2, 3)
     assert found.model.silent_transitions == ("t",)
+    assert found.to_dataframe().set_index("fact")["value"]["model: heaviest arc"] == 3
     assert (found.model.initial_marking, found.model.final_markings) == ({"i": 1}, ({"o": 1},))
     assert found.log is found.matching is None
 

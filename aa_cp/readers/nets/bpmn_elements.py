@@ -4,8 +4,9 @@ from aa_cp.readers.names import tidy
 from aa_cp.readers.nets.process import Kind, one_line
 from aa_cp.readers.xml import Element, tag
 
+_TASKS = ("task", "userTask", "serviceTask", "manualTask", "scriptTask", "businessRuleTask", "sendTask", "receiveTask")
 _KINDS = {
-    "task": Kind.TASK,
+    **dict.fromkeys(_TASKS, Kind.TASK),
     "callActivity": Kind.TASK,
     "subProcess": Kind.SUBPROCESS,
     "transaction": Kind.SUBPROCESS,
@@ -24,8 +25,7 @@ _KINDS = {
 
 
 def kind_of(element: Element) -> Kind | None:
-    name = tag(element)
-    return Kind.TASK if name.endswith("Task") else _KINDS.get(name)
+    return _KINDS.get(tag(element))
 
 
 def members(scope: Element) -> list[Element]:

@@ -51,6 +51,8 @@ class Node:
     handlers: list["Node"] = field(default_factory=list)
     """The event subprocesses, each with one start event."""
     boundary: list["Node"] = field(default_factory=list)
+    content_of: "Node | None" = None
+    """For a subprocess that is not in the diagram, the one whose content it wraps."""
 
     throws: Trigger | None = None
     catches: tuple[Trigger, ...] = ()
@@ -70,6 +72,8 @@ class Node:
         self.name = one_line(self.name)
 
     def __str__(self) -> str:
+        if self.content_of:
+            return f"the content of {self.content_of}"
         return quoted(self.id) + (f" ({quoted(self.name)})" if self.name and self.name != self.id else "")
 
     def join(self, target: "Node", flow_id: str = "", *, conditional: bool = False, default: bool = False) -> None:

@@ -96,7 +96,7 @@ def _hang_handlers(scope: Node, triggers: dict[Node, Node]) -> None:
         handlers = [handler for handler in scope.handlers if triggers[handler].interrupting == interrupting]
         if not handlers:
             continue
-        wrapper = Node(f"{scope.id}:{role}", Kind.SUBPROCESS, inner=scope.inner)
+        wrapper = Node(f"{scope.id}:{role}", Kind.SUBPROCESS, inner=scope.inner, content_of=scope)
         for handler in handlers:
             wrapper.attach(triggers[handler])
         scope.inner = [wrapper, *wrapper.boundary, *handlers]
