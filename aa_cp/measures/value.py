@@ -9,6 +9,7 @@ from aa_cp.answer import Status, plain
 ZERO, ONE = Fraction(0), Fraction(1)
 TOLERANCE = Fraction(1, 10**9)
 """The width of the bounds at which an irrational value counts as known."""
+NOTHING_COUNTED = "it allows no step along the log, so measures that count such steps are 1 only by definition"
 
 
 class Open(Exception):
@@ -49,6 +50,8 @@ class Value:
     @classmethod
     def share(cls, part: tuple[Fraction | int, ...], rest: tuple[Fraction | int, ...]) -> "Value":
         """`part / (part + rest)`, or 1 if both are 0, from a lower and an upper bound on each."""
+        if not (part[1] or rest[1]):
+            return cls("optimal", ONE, (ONE, ONE), remark=NOTHING_COUNTED)
         low = Fraction(part[0], part[0] + rest[1]) if rest[1] else ONE
         return cls.between(low, Fraction(part[1], part[1] + rest[0]) if rest[0] else ONE)
 

@@ -15,7 +15,7 @@ from aa_cp.measures.scores import pareto_marks
 from aa_cp.measures.value import INFEASIBLE, Value
 from aa_cp.report.score_text import to_text
 from aa_cp.study.tasks import Outcome
-from tests.nets import MODELS, choice, log
+from tests.nets import MODELS, choice, log, net
 
 LOG = MODELS / "rozinat.csv"
 THREE = [MODELS / f"rozinat.{name}.pnml" for name in ("single_trace", "flower", "separate_traces")]
@@ -76,6 +76,11 @@ def test_a_precision_that_says_little_gets_a_remark():
     past = aa_cp.score(models["empty"], log("ab"), min_length=1)
     assert (past.models[0]["precision"].value, past.models[0]["precision"].remark) == (1, "")
     assert "on runs of 1 step or more" in str(past)
+
+
+def test_a_value_of_one_for_want_of_steps_gets_a_remark():
+    (row,) = aa_cp.score(net("a: i > p", "b: q > o"), log("ab"), measure="escaping-edges,negative-events").models
+    assert all(value.value == 1 and "only by definition" in value.remark for value in row.measures.values())
 
 
 def test_a_net_of_pm4py_is_one_model():
