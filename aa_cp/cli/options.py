@@ -14,7 +14,9 @@ from aa_cp.settings import ENCODINGS
 from aa_cp.text import listing
 
 ModelFile = Annotated[str | None, typer.Argument(metavar="MODEL", help="A model in PNML, BPMN or PTML.")]
-LogFile = Annotated[str | None, typer.Argument(metavar="LOG", help="A log in XES, MXML, CSV, Excel or Parquet.")]
+LogFile = Annotated[
+    str | None, typer.Argument(metavar="LOG", help="A log in XES, MXML, CSV, Excel, Parquet or SQLite.")
+]
 AsJson = Annotated[
     bool, typer.Option("--json", help="Print one JSON object and nothing else.", rich_help_panel="Output")
 ]

@@ -14,7 +14,7 @@ def agrees(claimed: Any, number: Fraction | int, rounded_outward: bool = False) 
     """Nine digits must be right, of the number and of what it lacks to 1. Only a bound may be rounded to 0 or 1."""
     if not is_number(claimed) or (claimed in (0, 1) and claimed != number and not rounded_outward):
         return False
-    slack = min(abs(number), abs(1 - number)) / Fraction(10**9) + 2 * Fraction(math.ulp(float(number)))
+    slack = Fraction(min(abs(number), abs(1 - number)), 10**9) + 2 * Fraction(math.ulp(float(number)))
     return abs(Fraction(claimed) - number) <= slack
 
 
