@@ -14,8 +14,9 @@ def agrees(claimed: Any, number: Fraction | int, rounded_outward: bool = False) 
     """Nine digits must be right, of the number and of what it lacks to 1. Only a bound may be rounded to 0 or 1."""
     if not is_number(claimed) or (claimed in (0, 1) and claimed != number and not rounded_outward):
         return False
-    slack = Fraction(min(abs(number), abs(1 - number)), 10**9) + 2 * Fraction(math.ulp(float(number)))
-    return abs(Fraction(claimed) - number) <= slack
+    exact = Fraction(number)
+    slack = min(abs(exact), abs(1 - exact)) / 10**9 + 2 * Fraction(math.ulp(float(number)))
+    return abs(Fraction(claimed) - exact) <= slack
 
 
 def mismatches(claims: Iterable[tuple[str, Any, Fraction | int]], rounded_outward: bool = False) -> Iterator[str]:
