@@ -12,6 +12,7 @@ from aa_cp.report.drawing.shapes import Arrow, Drawing, Node, border
 
 TagKind = Literal["skipped", "extra", "untaken"]
 SHADES = 4
+PILL_HEIGHT = 18
 
 
 class Tag(NamedTuple):
@@ -116,8 +117,13 @@ class Overlay:
             self.node_classes[home] = f"used {kind} shade{_shade(count, most)}"
 
     def _add_pill(self, kind: str, text: str, home: int, side: int) -> None:
+        """A pill that would cover a close neighbour's moves into its own node."""
         node = self.drawing.nodes[home]
-        self.pills.append(Pill(kind, text, node.x, node.y + side * (node.height / 2 + 3)))
+        pill = Pill(kind, text, node.x, node.y + side * (node.height / 2 + 3))
+        for other in self.pills:
+            if abs(other.y - pill.y) < PILL_HEIGHT and 2 * abs(other.x - pill.x) < other.width + pill.width:
+                pill = pill._replace(y=other.y - side * PILL_HEIGHT)
+        self.pills.append(pill)
 
 
 def steps_of(net: Net, firing_sequence: Iterable[str]) -> list[tuple[str, str]]:

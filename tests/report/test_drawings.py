@@ -35,6 +35,13 @@ def test_folding_keeps_the_runs_and_loses_no_transition(model):
     assert sorted(member.id for group in groups for member in group.members) == sorted(t.id for t in model.transitions)
 
 
+def test_counts_on_tasks_that_stand_close_do_not_cover_each_other(tmp_path):
+    model = read_model(order(tmp_path / "order.bpmn", COLLAPSED | {"cancel": (300, 86, 100, 80)}))
+    tags = [Tag("extra", "ship", 5, "1"), Tag("skipped", "cancel", 3, "2")]
+    pills = Overlay(diagram_drawings(model.diagram, [], 0)[0], model.net, Marks(tags=tags)).pills
+    assert abs(pills[0].y - pills[1].y) >= 18
+
+
 def test_a_chain_of_silent_steps_becomes_one_dashed_arrow_that_the_run_marks():
     model = net("a: i > p", "-: p > q", "-: q > r", "-: q > r", "-: r > s", "b: p > s", "c: s > o")
     whole, folded = net_drawings(model, [], 0)
