@@ -3,6 +3,8 @@
 import math
 import random
 from functools import cache
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -114,6 +116,18 @@ def test_bounds_hold_wherever_the_clock_stops(automaton, monkeypatch):
                 assert value.proven or "time" in value.note
                 statuses.add(value.status)
     assert {"unknown", "feasible"} <= statuses
+
+
+def test_work_that_one_turn_leaves_half_done_misleads_no_later_one(monkeypatch):
+    """Time passes only when the clock is read, and the first turns are short, so they end inside the shared work."""
+    readings = count()
+    monkeypatch.setattr("aa_cp.clock.time", SimpleNamespace(monotonic=lambda: next(readings)))
+    for seed in range(12):
+        model, traces, expected = case(seed)
+        monkeypatch.setattr("aa_cp.measures.turns.FIRST_ROUND", 2 ** (seed / 2) * 1e-7)
+        for name, value in measured(model, traces, expected, Clock(10**9)).items():
+            assert value.proven, (seed, name)
+            assert holds(value, expected[name]), (seed, name)
 
 
 def test_a_search_that_is_cut_off_proves_nothing(monkeypatch):
