@@ -3,10 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from aa_cp.alignment.aligning import align_log
+from aa_cp.alignment.pruning import pruned_language
 from aa_cp.alignment.result import Alignments
 from aa_cp.answer import Subject
 from aa_cp.antialignment.question import Question
@@ -16,6 +18,7 @@ from aa_cp.language.automaton import Automaton
 from aa_cp.log import Log, Trace
 from aa_cp.measures.first_run import first_nearest_run
 from aa_cp.measures.value import NoRun, Open, Value
+from aa_cp.net import Net
 from aa_cp.settings import Settings
 
 Part = TypeVar("Part")
@@ -51,7 +54,7 @@ class Evidence:
 
     def __init__(self, subject: Subject, question: Question, settings: Settings, clock: Turns, aligned: bool) -> None:
         """`question` is that of `precision`. `aligned` says whether a measure will ask for the aligned log."""
-        self.subject, self.net, self.log = subject, subject.net, subject.log
+        self._subject, self.log = subject, subject.log
         self.question, self.settings, self.clock = question, settings, clock
         self.values: dict[str, Value] = {}
         self._canonical = aligned
@@ -68,7 +71,15 @@ class Evidence:
 
     @cached_property
     def language(self) -> Language:
-        return Language(self.net, None, None, self.clock)
+        return pruned_language(self._subject.net, self.clock)
+
+    @property
+    def net(self) -> Net:
+        return self.language.net
+
+    @property
+    def subject(self) -> Subject:
+        return replace(self._subject, net=self.net)
 
     def quick_automaton(self) -> Automaton | None:
         """The automaton, if it comes at little cost."""

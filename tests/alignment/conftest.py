@@ -2,6 +2,7 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def few_silent_markings(monkeypatch):
-    """Nets whose silent steps make tokens without end reach this limit sooner, and it must prove nothing."""
+def low_limits(monkeypatch):
+    """Nets whose silent steps make tokens without end reach these sooner, and a limit must prove nothing."""
     monkeypatch.setattr("aa_cp.language.steps.SILENT_MARKINGS", 40)
+    monkeypatch.setattr("aa_cp.alignment.pruning.FIRST_WORK", 100)

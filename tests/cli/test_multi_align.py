@@ -99,6 +99,13 @@ def test_an_unbounded_net(way, monkeypatch):
     assert (result.status, result.run, result.edits) == ("optimal", tuple("aaabbb"), 4)
 
 
+def test_transitions_that_no_run_fires_do_not_keep_a_net_from_its_automaton():
+    model, cases = net("a: i > i p q", "-: p q q >", "b: i > r", "c: r > o"), log("abc", "bcc")
+    result = aa_cp.multi_align(model, cases)
+    assert (result.status, result.run, result.edits, result.stats.automaton_states) == ("optimal", ("b", "c"), 1, 3)
+    assert aa_cp.verify(result, model, cases).holds
+
+
 def test_runs_too_long_to_search_leave_the_answer_open(monkeypatch):
     monkeypatch.setattr("aa_cp.alignment.multi.bounds.LONGEST_RUN", 3)
     result = aa_cp.multi_align(net("a: i > i", "b: i > o"), log("aaaaab"), backend="search")

@@ -142,6 +142,12 @@ def test_a_search_that_is_cut_off_proves_nothing(monkeypatch):
     assert any("too many markings" in note for note in notes)
 
 
+def test_transitions_that_no_run_fires_change_no_value_and_leave_none_open():
+    rows, traces = ["b: i > r", "c: r > i", "d: r > o", "e: i > o"], log("bd", "bcae", "bcbd")
+    unbounded = net("a: i > i p q", "-: p q q >", *rows)
+    assert values(unbounded, traces, MEASURES) == values(net(*rows), traces, MEASURES)
+
+
 def test_an_unbounded_net_has_the_measures_that_need_no_automaton(monkeypatch):
     monkeypatch.setattr("aa_cp.language.subsets.MOST_MARKINGS", 100)
     model, traces = net("a: i > i p", "b: i > o", "c: o p > o"), [tuple("abc"), tuple("aabcc"), tuple("abcc")]

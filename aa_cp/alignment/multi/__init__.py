@@ -6,10 +6,10 @@ from aa_cp.alignment.multi.methods import Exploration
 from aa_cp.alignment.multi.objective import OBJECTIVES
 from aa_cp.alignment.multi.result import MultiAlignment, Stats, Variant
 from aa_cp.alignment.multi.search import Turn, obstacles, search, turns_for
+from aa_cp.alignment.pruning import pruned_language
 from aa_cp.answer import Subject
 from aa_cp.clock import Clock, Stopped
 from aa_cp.engines.protocol import Tally
-from aa_cp.language import Language
 from aa_cp.settings import Settings
 from aa_cp.text import counted
 
@@ -18,10 +18,10 @@ __all__ = ["OBJECTIVES", "MultiAlignment", "find_multi_alignment"]
 
 def find_multi_alignment(subject: Subject, objective: str, settings: Settings, clock: Clock) -> MultiAlignment:
     """Search until the bounds meet or the clock stops, and release the clock."""
-    net, tally, turns, stopped = subject.net, Tally(), list[Turn](), False
-    goal, bounds = OBJECTIVES[objective](net, subject.log), None
+    tally, turns, stopped, bounds = Tally(), list[Turn](), False, None
     try:
-        language = Language(net, None, None, clock)
+        language = pruned_language(subject.net, clock)
+        net, goal = language.net, OBJECTIVES[objective](language.net, subject.log)
         bounds = Bounds(language, goal, settings.presolve or settings.backend == "search")
         turns = [Turn(Exploration(language)), *turns_for(goal, len(net.labels), settings, tally)]
         if progress.watched():
