@@ -19,13 +19,13 @@ __all__ = ["OBJECTIVES", "MultiAlignment", "find_multi_alignment"]
 def find_multi_alignment(subject: Subject, objective: str, settings: Settings, clock: Clock) -> MultiAlignment:
     """Search until the bounds meet or the clock stops, and release the clock."""
     tally, turns, stopped, bounds = Tally(), list[Turn](), False, None
+    if progress.watched():
+        clock.on_tick = lambda: progress.show(f"{clock.seconds:.0f} s: {_so_far(bounds)}")
     try:
         language = pruned_language(subject.net, clock)
         net, goal = language.net, OBJECTIVES[objective](language.net, subject.log)
         bounds = Bounds(language, goal, settings.presolve or settings.backend == "search")
         turns = [Turn(Exploration(language)), *turns_for(goal, len(net.labels), settings, tally)]
-        if progress.watched():
-            clock.on_tick = lambda: progress.show(f"{clock.seconds:.0f} s: {_so_far(bounds)}")
         search(bounds, turns)
     except Stopped:
         stopped = True
@@ -61,8 +61,8 @@ def find_multi_alignment(subject: Subject, objective: str, settings: Settings, c
     )
 
 
-def _so_far(bounds: Bounds) -> str:
-    if bounds.firings is None:
+def _so_far(bounds: Bounds | None) -> str:
+    if bounds is None or bounds.firings is None:
         return "looking for a first run"
     return f"the best run has {counted(bounds.best, 'edit')}; none has fewer than {bounds.lower:,}"
 

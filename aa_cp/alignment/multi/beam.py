@@ -55,7 +55,8 @@ class Rows:
         possible = np.array([outlook.letters >> letter & 1 for letter in range(self._letters + 1)], dtype=np.int32)
         passed = np.cumsum(possible[self._events], dtype=np.int32)
         matches = np.repeat(passed[self._starts + self._spans - 1], self._spans) - passed
-        return np.minimum(matches, 2 * matches - outlook.fewest_steps)
+        gains: Row = np.minimum(matches, 2 * matches - outlook.fewest_steps)
+        return gains
 
 
 class _Prefix(NamedTuple):

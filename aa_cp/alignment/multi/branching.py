@@ -28,7 +28,7 @@ TIGHTNESS = np.rint(-1000 * np.log(np.arange(1, 4097) / 4096)).astype(np.int16)
 TOO_LARGE = "the search would need too much memory"
 
 _I16, _I32, _I64 = (np.zeros(0, kind) for kind in (np.int16, np.int32, np.int64))
-_GRAPH, _TABLES = kernel.Graph(*[_I32] * 4), kernel.Tables(*[_I64] * 5, *[_I16] * 4)  # type: ignore[call-arg]
+_GRAPH, _TABLES = kernel.Graph(*[_I32] * 4), kernel.Tables(*[_I64] * 5, *[_I16] * 4)
 
 
 def _nogoods(nodes: int, cells: int) -> kernel.Nogoods:
@@ -199,7 +199,7 @@ def _lay_out(automaton: Automaton, longest: int, clock: Clock) -> tuple[kernel.G
         clock.check()
         reached = target[depth[source] == steps]
         depth[reached] = np.minimum(depth[reached], steps + 1)
-    here, used = np.array(automaton.accepting) & (depth <= longest), source[:0]
+    here, used = np.array(automaton.accepting) & (depth <= longest), np.zeros(0, np.intp)
     number, nodes, edges = np.zeros(len(depth), np.int64), 0, 0
     degrees, letters, targets, roots = [], [], [], {}
     for left in range(longest + 1):
