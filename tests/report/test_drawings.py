@@ -38,7 +38,7 @@ def test_folding_keeps_the_runs_and_loses_no_transition(model):
 def test_counts_on_tasks_that_stand_close_do_not_cover_each_other(tmp_path):
     model = read_model(order(tmp_path / "order.bpmn", COLLAPSED | {"cancel": (300, 86, 100, 80)}))
     tags = [Tag("extra", "ship", 5, "1"), Tag("skipped", "cancel", 3, "2")]
-    pills = Overlay(diagram_drawings(model.diagram, [], 0)[0], model.net, Marks(tags=tags)).pills
+    pills = Overlay(next(diagram_drawings(model.diagram, [], 0)), model.net, Marks(tags=tags)).pills
     assert abs(pills[0].y - pills[1].y) >= 18
 
 
