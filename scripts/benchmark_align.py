@@ -64,6 +64,7 @@ def pm4py(request: Mapping[str, Any], ready: Ready) -> Answer:
     from benchmark_peers import pm4py_inputs
     from pm4py.algo.conformance.alignments.petri_net import algorithm
 
+    sys.setrecursionlimit(20_000)  # pm4py pickles the net for its processes, arc by arc.
     net, initial, final, log = pm4py_inputs(request)
     align = algorithm.apply_multiprocessing if cores() > 1 else algorithm.apply
     ready()
