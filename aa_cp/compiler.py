@@ -61,10 +61,10 @@ class Kernel:
 
             if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined, unused-ignore]
                 for helper in set(self._helpers) - _registered:
-                    register_jitable(_nrt=self._allocates, forceinline=True)(helper)
+                    register_jitable(_nrt=self._allocates, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)(helper)
                     _registered.add(helper)
                 types = tuple(map(numba.typeof, self._example()))
-                jit = numba.njit(nogil=True, _nrt=self._allocates)
+                jit = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=self._allocates)
                 self._compiled = _through_cache(jit(self._function), types) or _for(jit(self._function), types)
             self.loaded = True
 

@@ -86,7 +86,7 @@ class LazyLoop:
         """Record the candidate if it is a run, or exclude it if it is none. Return False if neither could be done."""
         language = self.bounds.language
         steps, unfinished = language.steps, language.unfinished(len(candidate.word))
-        firings = follow(steps, candidate.plan, unfinished) if candidate.plan else None
+        firings = follow(steps, candidate.plan, unfinished) if candidate.plan else candidate.firings
         if firings is None:
             before = steps.work
             firings, impossible = replay(steps, candidate.word, unfinished)

@@ -44,7 +44,7 @@ class Search:
             traces = question.traces(self.subject, clock)
             language = language or question.language(self.subject, clock)
             bounds = self.bounds = Bounds(question.scope, language, traces)
-            instance = Instance(language, traces, settings, question.needs_longest, self._tally)
+            instance = Instance(language, traces, settings, question.min_length, question.needs_longest, self._tally)
             presolve = settings.presolve or settings.backend == "search"
             scheduler = self.scheduler = Scheduler(bounds, [engine(instance) for engine in ENGINES], presolve)
             self._find_first_run(bounds)

@@ -9,6 +9,7 @@ KERNEL_WORK = 6e-9
 TABLE_CELL = KERNEL_WORK / 3
 """A cell of its look-ahead table."""
 UNROLLED_EDGE = 8 * KERNEL_WORK
+ANNEALING_WORK = 3e-9
 MARKING = 6e-5
 """A unit of `Steps.work`."""
 REPLAYED_MARKING = 3e-5

@@ -33,6 +33,7 @@ class Instance:
     language: Language
     traces: Traces
     settings: Settings
+    min_length: int = 0
     maximise: bool = False
     """Whether it pays to look for the best run of a length at once, rather than for any better one."""
     tally: Tally = field(default_factory=Tally)
@@ -60,7 +61,9 @@ class Candidate(NamedTuple):
 
     word: Word
     plan: Sequence[Mapping[int, int]] = ()
-    """The firings, in batches with their counts, if the engine knows them."""
+    """The firings, in batches with their counts, if the engine counts them."""
+    firings: Firings | None = None
+    """The firing sequence, if the engine has played the token game itself."""
 
 
 class Refuted(NamedTuple):

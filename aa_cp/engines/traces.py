@@ -1,6 +1,6 @@
 """The traces that a run is measured against, and the fast comparison of a run with all of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -53,6 +53,11 @@ class Traces:
     def letters(self, trace: int) -> list[int]:
         """The events as the net's letters; −1 for other activities."""
         return [ord(character) - 1 for character in self._texts[trace]]
+
+    def joined(self, traces: Iterable[int]) -> NDArray[np.int32]:
+        """The `letters` of these traces, end to end."""
+        text = "".join([self._texts[trace] for trace in traces])
+        return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.int32) - 1
 
     def matches(self, word: Word) -> NDArray[np.int32]:
         if self._compared is None or self._compared[0] != word:
