@@ -24,8 +24,10 @@ class Clock:
         self.limit = limit
         self._parent, self._interrupted = parent, False
         self.on_tick: Callable[[], None] | None = None
-        """Called from `check`, ten times a second at most."""
-        self._next_tick = 0.0
+        """Called from `check` in the clock's own thread, ten times a second at most."""
+        self.called_off: set[int] = set()
+        """Threads for which the clock has stopped."""
+        self._next_tick, self._thread = 0.0, threading.get_ident()
         self._released = False
 
     @property
@@ -50,9 +52,9 @@ class Clock:
             return
         if self._parent:
             self._parent.check()
-        if self._interrupted or 0 < self.limit <= seconds:
+        if self._interrupted or 0 < self.limit <= seconds or threading.get_ident() in self.called_off:
             raise Stopped
-        if self.on_tick and seconds >= self._next_tick:
+        if self.on_tick and seconds >= self._next_tick and threading.get_ident() == self._thread:
             self._next_tick = seconds + 0.1
             self.on_tick()
 

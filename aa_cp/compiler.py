@@ -13,6 +13,10 @@ import numpy as np
 from aa_cp import progress
 from aa_cp.clock import Clock
 
+SHORT_CUT_VERSION = (0, 68)
+"""Numba sets up its compiler, and imports SciPy, even to fetch from the cache. A private call spares that third of a
+second; it is made only with the version on which it has been tried."""
+
 _lock = threading.Lock()
 _registered: set[Callable[..., Any]] = set()
 
@@ -61,19 +65,25 @@ class Kernel:
 
             if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined, unused-ignore]
                 for helper in set(self._helpers) - _registered:
-                    register_jitable(_nrt=self._allocates, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)(helper)
+                    register_jitable(
+                        _nrt=self._allocates, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+                    )(helper)
                     _registered.add(helper)
                 types = tuple(map(numba.typeof, self._example()))
                 jit = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=self._allocates)
-                self._compiled = _through_cache(jit(self._function), types) or _for(jit(self._function), types)
+                short_cut = not self._allocates and numba.version_info[:2] == SHORT_CUT_VERSION
+                cached = _through_cache(jit(self._function), types, short_cut)
+                self._compiled = cached or _for(jit(self._function), types)
             self.loaded = True
 
 
-def _through_cache(dispatcher: Any, types: tuple[Any, ...]) -> Any:
+def _through_cache(dispatcher: Any, types: tuple[Any, ...], short_cut: bool) -> Any:
     """None if there is no folder for the cache. A damaged cache fails in any way that unpickling can: it is emptied."""
     try:
         dispatcher.enable_caching()
         try:
+            if short_cut and (overload := dispatcher._cache._load_overload(types, dispatcher.targetctx)):
+                dispatcher.add_overload(overload)
             return _for(dispatcher, types)
         except Exception:
             dispatcher.recompile()

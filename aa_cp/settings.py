@@ -10,7 +10,7 @@ from typing import Any
 from aa_cp.arguments import choose, whole
 from aa_cp.errors import InputError
 
-ENCODINGS = ("auto", "automaton", "token-game")
+ENCODINGS = ("auto", "automaton", "token-game", "partial-order")
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,11 @@
 import hashlib
 import json
 import random
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from itertools import islice
+from itertools import count, islice, pairwise
 from pathlib import Path
 
 from aa_cp import InputError
@@ -40,8 +42,8 @@ def _cached_log(model: Path, log: Path, cache: Path) -> Log:
     return Log({tuple(trace): cases for trace, cases in json.loads(saved.read_text())})
 
 
-def first_variants(pair: Pair, count: int) -> Pair:
-    return replace(pair, log=Log(dict(islice(pair.log.variants.items(), count))))
+def first_variants(pair: Pair, most: int) -> Pair:
+    return replace(pair, log=Log(dict(islice(pair.log.variants.items(), most))))
 
 
 def concurrent(branches: int, traces: int = 100) -> Pair:
@@ -61,3 +63,71 @@ def concurrent(branches: int, traces: int = 100) -> Pair:
     return Pair(
         f"{branches} branches", "generated", Net.build(places, transitions, {"start": 1}, [{"end": 1}]), Log.of(runs)
     )
+
+
+Tree = str | tuple[str, list["Tree"]]
+"""An activity, "" for none, or an operator with its children."""
+
+
+def random_blocks(activities: int, seed: int, cases: int = 400) -> Pair:
+    """A random block-structured net, with random runs of which a third have an event moved, lost or doubled."""
+    chance = random.Random(f"{activities} {seed}")
+    tree = _random_tree([f"a{number}" for number in range(activities)], chance, "sequence")
+    rows: list[tuple[str | None, list[str], list[str]]] = []
+    _add_transitions(tree, "start", "end", rows, (f"p{number}" for number in count()))
+    transitions = [(f"t{n}", label, Counter(takes), Counter(gives)) for n, (label, takes, gives) in enumerate(rows)]
+    places = sorted({place for _, takes, gives in rows for place in takes + gives})
+    log = Log.of(_with_noise(_random_run(tree, chance), chance) for _ in range(cases))
+    net = Net.build(places, transitions, {"start": 1}, [{"end": 1}])
+    return Pair(f"{activities} activities, seed {seed}", "generated", net, log)
+
+
+def _random_tree(labels: list[str], chance: random.Random, kind: str | None = None) -> Tree:
+    if len(labels) == 1:
+        return ("choice", [labels[0], ""]) if chance.random() < 0.1 else labels[0]
+    kind = kind or chance.choices(["sequence", "choice", "parallel", "loop"], [45, 20, 28, 7])[0]
+    children = 2 if kind == "loop" else chance.randint(2, min(4, len(labels)))
+    cuts = [0, *sorted(chance.sample(range(1, len(labels)), children - 1)), len(labels)]
+    return kind, [_random_tree(labels[start:end], chance) for start, end in pairwise(cuts)]
+
+
+def _add_transitions(tree: Tree, start: str, end: str, rows: list, places: Iterator[str]) -> None:
+    if isinstance(tree, str):
+        rows.append((tree or None, [start], [end]))
+        return
+    kind, children = tree
+    starts, ends = ([next(places) for _ in children] for _ in range(2))
+    if kind == "parallel":
+        rows += [(None, [start], starts), (None, ends, [end])]
+    elif kind == "loop":
+        ends = starts[::-1]
+        rows += [(None, [start], starts[:1]), (None, ends[:1], [end])]
+    elif kind == "choice":
+        starts, ends = [start] * len(children), [end] * len(children)
+    else:
+        starts, ends = [start, *starts[1:]], [*starts[1:], end]
+    for child, first, last in zip(children, starts, ends, strict=True):
+        _add_transitions(child, first, last, rows, places)
+
+
+def _random_run(tree: Tree, chance: random.Random) -> list[str]:
+    if isinstance(tree, str):
+        return [tree] if tree else []
+    kind, children = tree
+    if kind == "choice":
+        children = [chance.choice(children)]
+    elif kind == "loop":
+        children = children[:1] + children[::-1] * chance.choices([0, 1, 2], [7, 2, 1])[0]
+    runs = [_random_run(child, chance) for child in children]
+    turns = [number for number, run in enumerate(runs) for _ in run]
+    if kind == "parallel":
+        chance.shuffle(turns)
+    return [runs[number].pop(0) for number in turns]
+
+
+def _with_noise(run: list[str], chance: random.Random) -> list[str]:
+    if len(run) > 1 and chance.random() < 1 / 3:
+        event = run.pop(chance.randrange(len(run)))
+        for _ in range(chance.randrange(3)):
+            run.insert(chance.randint(0, len(run)), event)
+    return run

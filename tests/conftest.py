@@ -17,7 +17,7 @@ WAYS = {
     **{
         f"{backend}-{encoding}": {"backend": backend, "encoding": encoding, "presolve": False}
         for backend in ("cpsat", "z3")
-        for encoding in ("auto", "token-game")
+        for encoding in ("auto", "token-game", "partial-order")
     },
 }
 

@@ -74,6 +74,17 @@ class Bounds:
             self.best = Incumbent(word, firings, value)
             self.improvements.append((self.language.clock.seconds, value))
 
+    def merge(self, other: "Bounds") -> None:
+        """Take in what another search for the same answer knows. Of two equal runs, this one's stays."""
+        if other.best and self.wants(len(other.best.word), other.best.value):
+            self.best = other.best
+            self.improvements.append(other.improvements[-1])
+        self.frontier = max(self.frontier, other.frontier)
+        self.longest = self.longest if other.longest is None else other.longest
+        self.closed = other.closed | self.closed
+        both = sorted((self.ceilings | other.ceilings).items())
+        self.ceilings = {n: min(value, self.ceilings.get(n, value)) for n, value in both if n not in self.closed}
+
     def is_open(self, length: int) -> bool:
         return length in self.ceilings and not self._too_long(length) and self.wants(length, self.ceilings[length])
 
@@ -123,19 +134,20 @@ class Bounds:
 
     def sweep(self, most_open: int, most_new: int) -> Iterator[int]:
         """Yield the open lengths from the shortest on, then new ones until too many have stayed open."""
-        left_open = 0
+        left_open, shortest = 0, min(self.language.shortest, LONGEST_RUN)
         for length in list(self.ceilings):
             if self.is_open(length):
                 yield length
-                left_open += self.is_open(length)
-        for length in range(self.frontier, self.frontier + most_new):
+                left_open += self.is_open(length) and length >= shortest
+        for _ in range(most_new + int(max(0, shortest - self.frontier))):
             self.language.clock.check()
             if left_open >= most_open or not self.can_advance:
                 return
+            length = self.frontier
             self.admit()
             if self.is_open(length):
                 yield length
-                left_open += self.is_open(length)
+                left_open += self.is_open(length) and length >= shortest
 
     @property
     def ceiling(self) -> Fraction | None:

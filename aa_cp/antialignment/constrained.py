@@ -53,7 +53,8 @@ class ConstrainedSearch:
 
     def run(self, earlier: "ConstrainedSearch | None" = None) -> Self:
         """`earlier` may be a search with the same net, constraints and greatest length, whose work is then reused."""
-        language = earlier.language if earlier else None
+        scheduler = earlier.last.scheduler if earlier else None
+        language = earlier.language if earlier and not (scheduler and scheduler.threaded) else None
         self._counted = dict(earlier._counted) if earlier else {}
         while True:
             self._restriction = self._restrict(self._counted)

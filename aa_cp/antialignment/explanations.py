@@ -66,7 +66,7 @@ def _why_not_proven(settings: Settings, scheduler: Scheduler | None, stopped: st
     if not scheduler:
         return
     bounds = scheduler.bounds
-    reasons = dict.fromkeys(why for (_, length), why in scheduler.obstacles.items() if bounds.is_open(length))
+    reasons = dict.fromkeys(why for lane in scheduler.lanes for n, why in lane.obstacles.items() if bounds.is_open(n))
     if reasons:
         yield f"Some lengths stay open because {', and '.join(reasons)}."
     elif stopped and not bounds.language.has_automaton and scheduler.length is not None:

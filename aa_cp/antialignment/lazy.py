@@ -5,6 +5,7 @@ against some of the traces holds for the whole log.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from aa_cp.antialignment.bounds import Bounds
@@ -13,72 +14,81 @@ from aa_cp.engines.protocol import Candidate, Engine, Finder, Refuted, Request, 
 from aa_cp.engines.scoring import Goal
 from aa_cp.language.firings import follow, replay
 
-NEW_TRACES = 2
-"""Added for each candidate."""
-CARRIED_TRACES = 64
-"""The most that are taken on from one attempt to the next."""
+SHARED_TRACES = 16
+"""The most that a lane hears of from each other one."""
 NO_REPLAY = "a candidate could be neither replayed nor ruled out, as silent transitions reach too many markings"
 
 
 class LazyLoop:
     """Runs the attempts of engines, remembers which traces mattered, and records the outcomes in the bounds."""
 
-    def __init__(self, bounds: Bounds) -> None:
-        self.bounds = bounds
+    def __init__(self, bounds: Bounds, prove: bool = True) -> None:
+        """Without `prove`, nothing but runs is recorded."""
+        self.bounds, self.prove = bounds, prove
         self.chosen: dict[int, list[int]] = {}
         """For each length tried, the traces to begin with next time."""
-        self._carried: list[int] = []
+        self.carried: list[int] = []
+        """The traces that mattered last, the latest last."""
+        self.unrecorded: set[int] = set()
+        """The lengths that were refuted without `prove`."""
 
-    def attempt(
-        self, engine: Engine, finder: Finder, until: float, floor: Fraction | None = None, prove: bool = True
-    ) -> Undecided | None:
+    def hear(self, carried: Sequence[Sequence[int]]) -> None:
+        """Take note of what mattered to others."""
+        heard = dict.fromkeys(trace for traces in carried for trace in traces[-SHARED_TRACES:])
+        self.carried = [*(trace for trace in heard if trace not in self.carried), *self.carried]
+
+    def attempt(self, engine: Engine, finder: Finder, until: float, floor: Fraction | None = None) -> Undecided | None:
         """Improve the best run until that is refuted, and return None; or until the finder's effort reaches `until`.
 
-        With a `floor`, only runs above it are looked for. Without `prove`, nothing but runs is recorded.
+        With a `floor`, only runs above it are looked for.
         """
         bounds, traces, first = self.bounds, self.bounds.traces, finder.lengths[0]
-        dear = engine.carried_traces < CARRIED_TRACES
-        carried = [] if dear and first in self.chosen else self._carried[-engine.carried_traces :]
+        carried = [] if engine.uses_solver and first in self.chosen else self.carried[-engine.carried_traces :]
         chosen = self.chosen[first] = list(dict.fromkeys([*self.chosen.get(first, ()), *carried]))
-        unreplayed: list[Fraction] = []
-        while lengths := list(filter(bounds.is_open, finder.lengths)):
+        lengths, unreplayed = finder.lengths, list[Fraction]()
+        while True:
             goal = bounds.goal if floor is None or floor < bounds.goal.value else Goal(floor, strict=True)
+            if not (lengths := [n for n in lengths if bounds.is_open(n) and goal.met_by(bounds.ceilings[n])]):
+                return Undecided(NO_REPLAY) if unreplayed and any(map(bounds.is_open, finder.lengths)) else None
             request = Request(lengths, goal, chosen, traces, bounds.best.firings if bounds.best else None)
             outcome = _hopeless(request) or finder.find(request, until)
             if isinstance(outcome, Refuted):
-                self._carried = list(outcome.core[-CARRIED_TRACES:]) or self._carried
-                if not prove:
-                    self.chosen[first] = list(outcome.core)
-                    return None
-                self._record(request, outcome, unreplayed)
-                return Undecided(NO_REPLAY) if unreplayed and any(map(bounds.is_open, lengths)) else None
+                self.carried = list(outcome.core) or self.carried
+                refuted = outcome.lengths or lengths
+                self._record(replace(request, lengths=refuted), outcome, unreplayed)
+                lengths = [length for length in lengths if length not in refuted]
+                continue
             if isinstance(outcome, Undecided):
-                self._carried = chosen[-CARRIED_TRACES:]
-                if prove and not unreplayed and (matches := finder.unavoidable()):
+                if outcome.more_traces and bounds.best:
+                    near = traces.nearest(bounds.best.word, len(chosen) + outcome.more_traces, traces.scoring.objective)
+                    chosen += [trace for trace in near if trace not in chosen][: outcome.more_traces]
+                self.carried = list(chosen)
+                if self.prove and not unreplayed and (matches := finder.unavoidable()):
                     for length in lengths:
                         values = (traces.scoring.value(length, traces.sizes[t], n) for t, n in matches.items())
                         bounds.lower(length, min(values), "trace bound")
                 return outcome
             finder.effort += traces.effort
-            if violated := traces.violated(outcome.word, goal, NEW_TRACES):
+            if violated := traces.violated(outcome.word, goal, engine.new_traces(len(chosen))):
                 assert not set(violated) & set(chosen), "the candidate breaks a cap that it was to keep"
                 chosen += violated
                 engine.instance.tally.traces.update(violated)
+            elif outcome.partial:
+                finder.exclude(outcome.word)
             elif not self._replay(finder, outcome):
                 unreplayed.append(traces.value(outcome.word))
                 if not finder.exclude(outcome.word):
                     return Undecided(NO_REPLAY)
-        return None
-
-    def request(self, length: int) -> Request:
-        """What the next attempt at a length would be asked."""
-        return Request([length], self.bounds.goal, self.chosen.get(length, self._carried), self.bounds.traces)
 
     def _record(self, request: Request, refuted: Refuted, unreplayed: Sequence[Fraction]) -> None:
         """Every run has a match too many with a trace of the core, except perhaps those that could not be replayed."""
         traces = request.traces
+        if not self.prove:
+            self.unrecorded.update(request.lengths)
+            self.chosen[request.lengths[0]] = list(refuted.core)
+            return
         for length in request.lengths:
-            caps = request.caps(length)
+            caps, self.chosen[length] = request.caps(length), list(request.chosen)
             values = [traces.scoring.value(length, traces.sizes[t], caps[t] + 1) for t in refuted.core if t in caps]
             self.bounds.lower(length, max([*values, *unreplayed], default=None), refuted.by)
 
@@ -98,10 +108,6 @@ class LazyLoop:
 
 
 def _hopeless(request: Request) -> Refuted | None:
-    """A refutation if at each length some trace is too near even for a run that has no match with it."""
-    core = []
-    for length in request.lengths:
-        if not (hopeless := [trace for trace, cap in request.caps(length).items() if cap < 0]):
-            return None
-        core.append(hopeless[0])
-    return Refuted("trace bound", core)
+    """Refute the lengths at which some trace is too near even for a run that has no match with it."""
+    culprits = {length: trace for length in request.lengths for trace, cap in request.caps(length).items() if cap < 0}
+    return Refuted("trace bound", list(dict.fromkeys(culprits.values())), list(culprits)) if culprits else None

@@ -20,6 +20,8 @@ _UNREACHED = -(2**30)
 class OtherModel(Traces):
     """With a prefix, the other model's candidates follow the same rule as the first's."""
 
+    growing = True
+
     def __init__(self, net: Net, other: Language, scoring: Scoring) -> None:
         super().__init__(net, {}, scoring, other.clock)
         self._other, self.automaton, self._prefix = other.net, other.automaton, other.prefix

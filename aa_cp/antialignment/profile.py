@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from aa_cp.answer import Subject
 from aa_cp.antialignment.bounds import Bounds, Scope
+from aa_cp.antialignment.lane import GROWTH, Lane
 from aa_cp.antialignment.restriction import repeat_limits, restrict
 from aa_cp.antialignment.result import Result
-from aa_cp.antialignment.scheduler import GROWTH, Scheduler
 from aa_cp.antialignment.search import AUTOMATON_WORK
 from aa_cp.clock import Clock, Stopped
 from aa_cp.engines.branching import BranchAndBound
@@ -43,7 +43,7 @@ def profile(result: Result, seconds: float = 3) -> Profile:
     question, clock = replace(result.question, at_least=None, threshold=None), Clock(seconds)
     own = -1 if result.run is None else len(result.run)
     last = max(own + 3, question.min_length + 8, *result.stats.closed_by, *result.stats.open_lengths)
-    loops: dict[int, Scheduler] = {}
+    loops: dict[int, Lane] = {}
     longest = question.longest
     with suppress(Stopped):
         subject = _restricted(result, last)
@@ -60,10 +60,10 @@ def profile(result: Result, seconds: float = 3) -> Profile:
                 word = tuple(language.net.letters[step] for step in result.run)
                 if (firings := replay(language.steps, word, language.unfinished(own)).firings) is not None:
                     bounds.offer(firings)
-            loops[length] = Scheduler(bounds, [BranchAndBound(Instance(language, traces, Settings(backend="search")))])
+            loops[length] = Lane(BranchAndBound(Instance(language, traces, Settings(backend="search"))), bounds)
         for rounds in range(6):
-            for length, loop in loops.items():
-                loop.attempt(loop.engines[0], [length], BranchAndBound.first_effort * GROWTH**rounds)
+            for loop in loops.values():
+                loop.prove(BranchAndBound.first_effort * GROWTH**rounds)
     return Profile([_value_at(length, loop.bounds, result) for length, loop in loops.items()], longest)
 
 

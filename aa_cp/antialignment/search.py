@@ -33,7 +33,6 @@ class Search:
         self.scheduler: Scheduler | None = None
         self.bounds: Bounds | None = None
         self.stopped: Literal["time limit", "interrupt"] | None = None
-        self._tally = Tally()
         self._seconds = 0.0
 
     def run(self, language: Language | None = None) -> "Search":
@@ -44,9 +43,8 @@ class Search:
             traces = question.traces(self.subject, clock)
             language = language or question.language(self.subject, clock)
             bounds = self.bounds = Bounds(question.scope, language, traces)
-            instance = Instance(language, traces, settings, question.min_length, question.needs_longest, self._tally)
-            presolve = settings.presolve or settings.backend == "search"
-            scheduler = self.scheduler = Scheduler(bounds, [engine(instance) for engine in ENGINES], presolve)
+            instance = Instance(language, traces, settings, question.min_length, question.needs_longest)
+            scheduler = self.scheduler = Scheduler(bounds, instance, ENGINES)
             self._find_first_run(bounds)
             self._study_language(bounds)
             question.conclude(bounds)
@@ -75,8 +73,10 @@ class Search:
         needs_limit = self.question.needs_longest and self.question.longest is None
         # If the first run cannot be beaten, the automaton serves only to explain the answer.
         settled = bounds.best and not bounds.wants(bounds.frontier, bounds.beyond) and not needs_limit
-        language.grow(AUTOMATON_WORK // (20 if settled else 1))
-        if not language.has_automaton and not settled:
+        language.grow(AUTOMATON_WORK // 20)
+        if not (language.has_automaton or settled or language.wide):
+            language.grow(AUTOMATON_WORK)
+        if not (language.has_automaton or settled):
             language.bound_length()
         if needs_limit and language.longest is None:
             loops = "has loops" if language.infinite else "seems to have loops"
@@ -90,6 +90,7 @@ class Search:
 
     def _show_progress(self) -> None:
         (low, high), length = self.value_bounds, self.scheduler and self.scheduler.length
+        low = self.scheduler.best_value if self.scheduler else low
         parts = ["exploring the model" if length is None else f"length {length}"]
         if high is not None and self.question.gives_precision:
             parts.append(f"precision {decimal(1 - high, 'down')} to {decimal(1 - low, 'up')}")
@@ -132,10 +133,10 @@ class Search:
         )
 
     def _stats(self, proven: bool) -> Stats:
-        tally, bounds = self._tally, self.bounds
+        tally, bounds = self.scheduler.tally if self.scheduler else Tally(), self.bounds
         return Stats(
             seconds=self._seconds,
-            build_seconds=self._seconds - tally.solve_seconds,
+            build_seconds=max(0, self._seconds - tally.solve_seconds),
             solve_seconds=tally.solve_seconds,
             stopped=None if proven and self.stopped == "time limit" else self.stopped,
             closed_by=bounds.closed_by() if bounds else {},

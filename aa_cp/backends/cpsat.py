@@ -7,10 +7,12 @@ from ortools.sat.python import cp_model
 
 from aa_cp.backends.interface import TRUE, Answer, Model, News
 
-SECONDS_PER_UNIT = 1.0
+SECONDS_PER_UNIT = 0.8
 """About how long a unit of CP-SAT's deterministic time takes on these models."""
 SECONDS_PER_CONSTRAINT = 2e-6
 """Deterministic time leaves out the loading."""
+MOST_WORKERS = 8
+"""With ten or more and no presolve, a false "infeasible" has been reported (OR-Tools' issue 5295)."""
 
 
 class CpSat:
@@ -29,7 +31,7 @@ class CpSat:
         parameters.cp_model_probing_level = 0
         parameters.symmetry_level = 0
         parameters.linearization_level = 0
-        parameters.num_workers = workers
+        parameters.num_workers = workers = min(workers, MOST_WORKERS)
         if workers > 1:
             parameters.merge_text_format(_portfolio(workers))
 

@@ -98,10 +98,9 @@ class Z3:
             else:
                 yield f"(assert ((_ at-most 1) {_literals(group)}))\n"
         for constraint in batch.sums:
-            simple = constraint.low == constraint.high and constraint.when == TRUE and not standard
-            boolean = simple and all(self._model.uppers[variable - 1] == 1 for variable in constraint.terms)
+            boolean = not standard and all(self._model.uppers[variable - 1] == 1 for variable in constraint.terms)
             small = sum(map(abs, constraint.terms.values())) < 2**30
-            yield _boolean_equation(constraint) if boolean and small else self._sum(constraint)
+            yield _boolean_sum(constraint) if boolean and small else self._sum(constraint)
 
     def _sum(self, constraint: Sum) -> str:
         terms, low, high, when = constraint
@@ -115,15 +114,18 @@ class Z3:
         return f"v{variable}" if factor == 1 else f"(* {_integer(factor)} v{variable})"
 
 
-def _boolean_equation(constraint: Sum) -> str:
+def _boolean_sum(constraint: Sum) -> str:
     """Z3 takes this form much faster than arithmetic. Its factors must be positive, so literals take their signs."""
-    terms = constraint.terms
-    total = constraint.low - sum(factor for factor in terms.values() if factor < 0)
-    factors = [abs(factor) for factor in terms.values()]
-    if not 0 <= total <= sum(factors):
-        return "(assert false)\n"
+    terms, when = constraint.terms, constraint.when
+    shift, total = sum(factor for factor in terms.values() if factor < 0), sum(map(abs, terms.values()))
+    low, high = max(constraint.low - shift, 0), min(constraint.high - shift, total)
+    factors = " ".join([str(abs(factor)) for factor in terms.values()])
     literals = _literals(variable if factor > 0 else -variable for variable, factor in terms.items())
-    return f"(assert ((_ pbeq {total} {' '.join(map(str, factors))}) {literals}))\n"
+    sides = [("pbeq", low)] if low == high else [("pbge", low)] * (low > 0) + [("pble", high)] * (high < total)
+    parts = ["false"] if low > high else [f"((_ {relation} {bound} {factors}) {literals})" for relation, bound in sides]
+    return "".join(
+        f"(assert {part})\n" if when == TRUE else f"(assert (or {_literals([-when])} {part}))\n" for part in parts
+    )
 
 
 def _literals(literals: Iterable[int]) -> str:

@@ -1,9 +1,9 @@
 """What the encodings of a net have in common: a literal for each label at each step."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from aa_cp.backends import Model
+from aa_cp.backends import TRUE, Model
 from aa_cp.language.automaton import Word
 
 MOST_CONSTRAINTS = 1_500_000
@@ -17,6 +17,27 @@ class TooLarge(Exception):
 def check_size(model: Model, more: int = 0) -> None:
     if model.constraints + more > MOST_CONSTRAINTS:
         raise TooLarge
+
+
+def literal_for_any(model: Model, variables: Sequence[int]) -> int:
+    """A variable that is true just when one of these is."""
+    if len(variables) == 1:
+        return variables[0]
+    literal = model.variable()
+    model.require_any([-literal, *variables])
+    model.clauses += [(-variable, literal) for variable in variables]
+    return literal
+
+
+def literal_for_both(model: Model, variable: int, literal: int) -> int:
+    """A variable that is true just when both are."""
+    if literal == TRUE:
+        return variable
+    if variable == TRUE and literal > 0:
+        return literal
+    both = model.variable()
+    model.clauses += [(-both, variable), (-both, literal), (both, -variable, -literal)]
+    return both
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from math import gcd
 
 from aa_cp.backends import TRUE, Model
 from aa_cp.clock import Clock
-from aa_cp.encoding.runs import Runs, check_size
+from aa_cp.encoding.runs import Runs, check_size, literal_for_any
 from aa_cp.language.bounds import LARGEST, TokenBounds
 from aa_cp.net import Net
 
@@ -22,7 +22,7 @@ class TokenGame:
     def __init__(self, model: Model, net: Net, bounds: TokenBounds, clock: Clock) -> None:
         self.model, self.net, self.bounds, self.clock = model, net, bounds, clock
         uncounted = (t.effect for n, t in enumerate(net.transitions) if t.label is None and n not in bounds.firings)
-        self._balances = _unaffected_sums(bounds.tokens, uncounted, clock)
+        self._balances = unaffected_sums(bounds.tokens, uncounted, clock)
 
     def encode(self, length: int, unfinished: bool) -> Runs:
         check_size(self.model, length * (len(self.net.places) + len(self.net.transitions)))
@@ -86,16 +86,10 @@ class TokenGame:
         sharing = defaultdict(list)
         for number, fires in visible.items():
             sharing[self.net.letters[self.net.transitions[number].label or ""]].append(fires)
-        letters = {}
-        for letter, fires_any in sharing.items():
-            letters[letter] = fires_any[0] if len(fires_any) == 1 else self.model.variable()
-            if len(fires_any) > 1:
-                self.model.require_any([-letters[letter], *fires_any])
-                self.model.clauses += [(-fires, letters[letter]) for fires in fires_any]
-        return letters
+        return {letter: literal_for_any(self.model, fires) for letter, fires in sharing.items()}
 
 
-def _unaffected_sums(places: Iterable[int], effects: Iterable[Mapping[int, int]], clock: Clock) -> list[dict[int, int]]:
+def unaffected_sums(places: Iterable[int], effects: Iterable[Mapping[int, int]], clock: Clock) -> list[dict[int, int]]:
     """Weighted sums of the places that none of the effects changes, by Gaussian elimination.
 
     Silent transitions on a cycle can fire any number of times, so they get no variable. Instead the state equation

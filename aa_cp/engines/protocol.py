@@ -25,6 +25,17 @@ class Tally:
     encodings: set[str] = field(default_factory=set)
     traces: set[int] = field(default_factory=set)
 
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(
+            self.nodes + other.nodes,
+            self.solver_calls + other.solver_calls,
+            max(self.variables, other.variables),
+            max(self.constraints, other.constraints),
+            self.solve_seconds + other.solve_seconds,
+            self.encodings | other.encodings,
+            self.traces | other.traces,
+        )
+
 
 @dataclass(frozen=True)
 class Instance:
@@ -64,6 +75,8 @@ class Candidate(NamedTuple):
     """The firings, in batches with their counts, if the engine counts them."""
     firings: Firings | None = None
     """The firing sequence, if the engine has played the token game itself."""
+    partial: bool = False
+    """Whether some steps are left blank. Such a word is no run: it only shows which traces are missing."""
 
 
 class Refuted(NamedTuple):
@@ -72,6 +85,8 @@ class Refuted(NamedTuple):
     by: str
     core: Sequence[int]
     """Traces that are enough to show it."""
+    lengths: Sequence[int] | None = None
+    """If it holds for some of them only."""
 
 
 class Undecided(NamedTuple):
@@ -79,6 +94,8 @@ class Undecided(NamedTuple):
 
     obstacle: str | None = None
     """Why more effort would not help, if that is so."""
+    more_traces: int = 0
+    """So many would make a refutation easier, although no candidate has been too near to them."""
 
 
 Outcome = Candidate | Refuted | Undecided
@@ -100,7 +117,7 @@ class Finder(ABC):
         return {}
 
     def exclude(self, prefix: Word) -> bool:
-        """Never again offer a word with this prefix; False if that cannot be done."""
+        """Do not offer the last candidate again; no run begins with its `prefix`. False if that cannot be done."""
         return False
 
 
@@ -110,19 +127,28 @@ class Engine(ABC):
     carried_traces: ClassVar[int] = 64
     """How many of the traces that mattered elsewhere an attempt begins with."""
     first_effort: ClassVar[float] = 0.005
-    """For each length in the first round, if this engine leads."""
+    """For each length in the first pass."""
     least_effort: ClassVar[float] = 0.0
     """Less than this does not pay for starting an attempt."""
     uses_solver: ClassVar[bool] = False
     """With `--no-presolve`, only the refutations of such engines count."""
 
+    refutes: ClassVar[bool] = True
+    """False for an engine that only finds runs."""
+    takes_all_lengths: ClassVar[bool] = False
+    """Whether one attempt can serve many lengths, so that it is offered all."""
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
 
+    def new_traces(self, chosen: int) -> int:
+        """How many to add for a candidate that is too near to them, when so many are chosen."""
+        return 2
+
     @abstractmethod
     def share(self) -> float:
-        """Its effort beside that of the branch and bound, as far as the net is known now; 0 if it does not apply."""
+        """Its effort beside the others', as far as the net is known now: 1 where it is at home, 0 where useless."""
 
     @abstractmethod
     def finder(self, lengths: Sequence[int]) -> Finder:
-        """Take on the first of these open lengths, and any number of the others."""
+        """Take on the first of these open lengths or, with `takes_all_lengths`, the first so many."""

@@ -4,13 +4,11 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from aa_cp.backends import Backend, Model, load_backend
+from aa_cp.encoding.choice import encode_runs
 from aa_cp.encoding.matches import Matches
-from aa_cp.encoding.path import encode_automaton
 from aa_cp.encoding.runs import Runs, TooLarge
-from aa_cp.encoding.token_game import TokenGame
-from aa_cp.engines import effort
 from aa_cp.engines.protocol import Candidate, Engine, Finder, Instance, Outcome, Refuted, Request, Undecided
+from aa_cp.engines.session import TOO_LARGE, Session
 from aa_cp.language.automaton import Word
 
 
@@ -23,9 +21,12 @@ class StepSolver(Engine):
     uses_solver = True
 
     def share(self) -> float:
-        if self.instance.settings.backend == "search":
+        settings, language = self.instance.settings, self.instance.language
+        if settings.backend == "search" or settings.encoding == "partial-order":
             return 0
-        return 0.1 if self.instance.language.has_automaton else 1
+        if settings.encoding == "auto" and language.wide and not self.instance.traces.metric.positional:
+            return 0
+        return 1 if not settings.presolve else 0.1 if language.has_automaton else 0.5
 
     def finder(self, lengths: Sequence[int]) -> "StepModel":
         return StepModel(self.instance, lengths[0])
@@ -36,11 +37,10 @@ class StepModel(Finder):
 
     def __init__(self, instance: Instance, length: int) -> None:
         self._language, self._traces, self._length = instance.language, instance.traces, length
-        self._settings, self._tally, self._clock = instance.settings, instance.tally, instance.language.clock
+        self._encoding, self._tally, self._clock = instance.settings.encoding, instance.tally, instance.language.clock
         self._maximise, self._scoring = instance.maximise, instance.traces.scoring
-        self._model = Model()
-        backend = self._clock.wait_for(lambda: load_backend(self._settings.backend))
-        self._backend = backend(self._model, self._settings.workers, self._settings.seed)
+        self.session = Session(instance)
+        self._model = self.session.model
         self._runs: Runs | None = None
         self._matches: dict[int, Matches] = {}
         self._caps: dict[int, int] = {}
@@ -50,27 +50,22 @@ class StepModel(Finder):
     def find(self, request: Request, until: float) -> Outcome:
         caps = request.caps(self._length)
         try:
-            backend = self.load(caps)
+            runs = self.load(caps)
         except TooLarge:
-            return Undecided("the solver's model would need too much memory")
-        runs, started = self._runs, self._clock.seconds
-        assert runs
-        if self.effort >= until:
-            return Undecided()
-        self._tally.solver_calls += 1
-        try:
-            answer = self._clock.wait_for(lambda: backend.solve(runs.variables, until - self.effort), backend.stop)
-        finally:
-            self._tally.solve_seconds += self._clock.seconds - started
+            return TOO_LARGE
+        answer = self.session.solve(runs.variables, until - self.effort)
         self.effort += answer.effort
         if answer.status == "solved":
             return Candidate(runs.word(answer.values), runs.plan(answer.values))
         return Refuted("solver", list(caps)) if answer.status == "refuted" else Undecided()
 
-    def load(self, caps: Mapping[int, int]) -> Backend:
+    def load(self, caps: Mapping[int, int]) -> Runs:
         """Bring the model and the backend up to date with the caps."""
-        model, before = self._model, self._model.constraints
-        runs = self._runs = self._runs or self._encode_runs()
+        model, runs = self._model, self._runs
+        if runs is None:
+            runs, encoding = encode_runs(model, self._language, self._length, self._encoding)
+            self._runs = runs
+            self._tally.encodings.add(encoding)
         for trace, cap in caps.items():
             if trace not in self._matches:
                 events, positional = self._traces.letters(trace), self._traces.metric.positional
@@ -80,35 +75,13 @@ class StepModel(Finder):
             if self._caps.get(trace) != cap:
                 self._caps[trace] = cap
                 model.require_any([-self._matches[trace].at_least(cap + 1)])
-        self._backend.load(self._clock.check)
-        self.effort += (model.constraints - before) * effort.CONSTRAINT
-        self._tally.variables = max(self._tally.variables, len(model.uppers))
-        self._tally.constraints = max(self._tally.constraints, model.constraints)
-        return self._backend
+        self.effort += self.session.load()
+        return runs
 
     def exclude(self, prefix: Word) -> bool:
         assert self._runs
         self._model.require_any(-step[letter] for step, letter in zip(self._runs.letters, prefix, strict=False))
         return True
-
-    def _encode_runs(self) -> Runs:
-        language, length = self._language, self._length
-        if self._settings.encoding != "token-game" and language.lacks(length):
-            self._tally.encodings.add("automaton")
-            self._model.require_any([])
-            return Runs([], [])
-        if self._settings.encoding != "token-game" and (layers := language.layers(length)):
-            try:
-                runs = encode_automaton(self._model, layers, self._clock)
-                self._tally.encodings.add("automaton")
-                return runs
-            except TooLarge:
-                pass
-        if self._settings.encoding == "automaton":
-            raise TooLarge
-        self._tally.encodings.add("token-game")
-        game = TokenGame(self._model, language.net, language.token_bounds(length), self._clock)
-        return game.encode(length, language.unfinished(length))
 
     def _bound_objective(self, trace: int, cap: int) -> None:
         """The objective is the rank of the run's value among those it can have; each trace bounds it from above."""

@@ -1,8 +1,9 @@
 """The traces that a run is measured against, and the fast comparison of a run with all of them."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,9 @@ from aa_cp.net import Net
 
 class Traces:
     """Traces are numbered, and spelt with one character for each label of the net and one for all other activities."""
+
+    growing: ClassVar[bool] = False
+    """Whether comparing a run may add traces. Then there can be no `fork`."""
 
     def __init__(self, net: Net, variants: Mapping[Trace, int], scoring: Scoring, clock: Clock) -> None:
         self.net, self.scoring, self.metric, self.clock = net, scoring, scoring.metric, clock
@@ -41,6 +45,10 @@ class Traces:
         self.distinct_sizes = sorted(set(self.sizes))
         self._size_index = np.searchsorted(self.distinct_sizes, self.sizes)
         self._compared = None
+
+    def fork(self) -> Self:
+        """A copy for another thread."""
+        return copy.copy(self)
 
     @property
     def effort(self) -> float:

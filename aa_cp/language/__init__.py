@@ -1,15 +1,19 @@
 """What is known of the runs of a net: its steps, its automaton as far as it has been built, and bounds."""
 
+import copy
 import math
+from functools import cached_property
 
 from aa_cp.clock import Clock
 from aa_cp.language.automaton import Automaton, Layers, Word
+from aa_cp.language.blocks import Block, find_blocks
 from aa_cp.language.bounds import TokenBounds, most_steps, steps_needed, token_bounds
 from aa_cp.language.steps import Firings, Steps
 from aa_cp.language.subsets import Subsets
 from aa_cp.net import Net
 
 MOST_UNROLLED_EDGES = 8_000_000
+WIDE = 20_000
 
 
 class Language:
@@ -23,6 +27,33 @@ class Language:
         """No candidate is longer; None while no such length is known."""
         self._subsets: Subsets | None = Subsets(self.steps, longest, trim=prefix is None)
         self._token_bounds: dict[tuple[int, bool], TokenBounds] = {}
+
+    def fork(self) -> "Language":
+        """A copy for another thread. It does not grow."""
+        fork = copy.copy(self)
+        fork.steps, fork._subsets, fork._token_bounds = self.steps.fork(), None, {}
+        return fork
+
+    def follow(self, original: "Language") -> None:
+        """Take over what the original of a fork has learnt."""
+        self.automaton, self.longest = original.automaton, original.longest
+
+    @cached_property
+    def blocks(self) -> Block | None:
+        """The net's process tree, in which parts of the net may stand several times."""
+        return find_blocks(self.net, self.clock, copies=len(self.net.transitions))
+
+    @cached_property
+    def wide(self) -> bool:
+        """A guess: the blocks interleave in so many ways that work on the automaton would be lost."""
+
+        def states(block: Block) -> int:
+            if block.kind == "transition":
+                return int(self.net.transitions[block.transition].label is not None)
+            counts = list(map(states, block.children))
+            return math.prod(count + 1 for count in counts) - 1 if block.kind == "parallel" else sum(counts)
+
+        return self.prefix is None and self.blocks is not None and states(self.blocks) > WIDE
 
     @property
     def growing(self) -> bool:

@@ -79,11 +79,11 @@ class Automaton:
     def _finishing_in(self, steps: int, unfinished: bool, clock: Clock) -> NDArray[np.bool_]:
         """The states from which a word can end in exactly so many steps. They are kept at one bit each."""
         known = self._finishing[unfinished]
-        while len(known) <= steps:
+        while (size := len(known)) <= steps:
             clock.check()
             states = np.zeros(len(self.edges), dtype=bool)
-            states[self.source[np.unpackbits(known[-1]).view(bool)[self.target]]] = True
-            known.append(np.packbits(states))
+            states[self.source[np.unpackbits(known[size - 1]).view(bool)[self.target]]] = True
+            known[size : size + 1] = [np.packbits(states)]  # Another thread may have added the same meanwhile.
         return np.unpackbits(known[steps], count=len(self.edges)).view(bool)
 
     @cached_property

@@ -4,7 +4,7 @@ A linear programme proposes the weights in floating point. They count only after
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -125,6 +125,31 @@ def token_bounds(net: Net, length: int, unfinished: bool, clock: Clock) -> Token
             if (bound := most.of(positive) + most.of(negative)) <= LARGEST:
                 firings[number] = math.floor(bound)
     return TokenBounds(tokens, firings)
+
+
+class MostFirings:
+    """If a weighted sum of tokens falls by 1 with each of some transitions, no other raises it, and each visible step
+    is granted `k` more, then those fire no more often than the sum can fall, plus `k × length`.
+    """
+
+    def __init__(self, net: Net, length: int, unfinished: bool, clock: Clock) -> None:
+        """A sum falls to 0 at most; or to that of a final marking, and then its weights may have either sign."""
+        rows = [
+            {1 + column: n for column, n in (t.effect if unfinished else _signed(t.effect, len(net.places))).items()}
+            | ({} if t.label is None else {0: -1})
+            for t in net.transitions
+        ]
+        falls = [[before - after for before, after in zip(net.initial, final, strict=True)] for final in net.finals]
+        ends = [list(net.initial)] if unfinished else [fall + [-tokens for tokens in fall] for fall in falls]
+        self._sides = [(Programme(rows, [length, *end], clock), [length, *end]) for end in ends]
+
+    def of(self, transitions: Iterable[int]) -> Fraction | float:
+        limits, bound = dict.fromkeys(transitions, -1), Fraction(0)
+        for programme, costs in self._sides:
+            if (weights := programme.solve({}, limits)) is None:
+                return math.inf
+            bound = max(bound, sum((costs[column] * weight for column, weight in weights.items()), Fraction(0)))
+        return bound
 
 
 class _MostTokens:

@@ -6,6 +6,7 @@ that it could disable. In any sequence `silent* t`, the first member of that set
 the front. So each firing sequence has a reordering, with the same run and the same end, that these steps follow.
 """
 
+import copy
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -23,7 +24,7 @@ Firings = tuple[int, ...]
 SILENT_MARKINGS = 2_000
 """The most markings that one step explores; silent transitions can make tokens without end."""
 
-CACHE_BYTES = 300_000_000
+CACHE_BYTES = 100_000_000
 _PARTS = 2**20
 
 
@@ -59,6 +60,15 @@ class Steps:
         self._exit_steps = _exit_steps(net) if must_finish else [0.0] * len(net.places)
         self._traps = packing.flags(place for place, steps in enumerate(self._exit_steps) if steps == math.inf)
         self._needed: dict[int, int] = {}
+        self._forget()
+
+    def fork(self) -> "Steps":
+        """A copy for another thread."""
+        fork = copy.copy(self)
+        fork._forget()
+        return fork
+
+    def _forget(self) -> None:
         self._moves: dict[int, Moves] = {}
         self._endings: dict[int, _Reached] = {}
         self._enablings: dict[tuple[int, int], _Reached] = {}
@@ -110,9 +120,7 @@ class Steps:
         """Count what is about to be cached, and empty the caches when they are full."""
         self._remembered += markings * (200 + self.packing.bytes)
         if self._remembered > CACHE_BYTES:
-            self._remembered = 0
-            for cache in (self._moves, self._enablings, self._endings, self._silent_moves):
-                cache.clear()
+            self._forget()
 
     def moves(self, marking: int) -> Moves:
         if (known := self._moves.get(marking)) is not None:

@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 
 import aa_cp
-from aa_cp.antialignment import bounds, scheduler
-from aa_cp.engines.protocol import Engine
+from aa_cp.antialignment import bounds
+from aa_cp.antialignment.lane import Lane
+from aa_cp.antialignment.scheduler import Scheduler
 from aa_cp.language import difference, steps, subsets
 from tests import oracle
 from tests.nets import MODELS, choice, log, net, parallel
@@ -212,11 +213,8 @@ def test_stats_say_what_closed_each_length(way):
 
 def test_bounds_are_tightened_below_the_discount(monkeypatch):
     """A search too weak to close the length still refutes values between the best and the ceiling."""
-    monkeypatch.setattr(Engine, "first_effort", 1e-9)
-    monkeypatch.setattr(scheduler, "TIGHTENING_SHARE", 1e6)
-    rounds = iter([True, False])
-    next_round = scheduler.Scheduler.next_round
-    monkeypatch.setattr(scheduler.Scheduler, "next_round", lambda self: next(rounds) and next_round(self))
+    monkeypatch.setattr(Lane, "work", lambda lane, _: (list(lane.bounds.sweep(8, 8)), lane.tighten(1)))
+    monkeypatch.setattr(Scheduler, "next_round", lambda self, first=Scheduler.next_round: first(self) and False)
     result = aa_cp.precision(parallel("abcd"), log("abcd", "dcba"), backend="search")
     assert result.value_bounds[1] < Fraction(20, 21) ** 4
     assert result.value_bounds[1] >= Fraction(1, 2) * Fraction(20, 21) ** 4

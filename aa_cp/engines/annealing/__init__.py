@@ -34,6 +34,11 @@ ANNEAL = Kernel(kernel.anneal, _example, kernel.HELPERS)
 class LocalSearch(Engine):
     """Hands out the same `Annealing` each time, so that a cooling goes on from one turn to the next."""
 
+    first_effort = 20.0
+    least_effort = 0.02
+    refutes = False
+    takes_all_lengths = True
+
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._annealing: Annealing | None = None
@@ -42,7 +47,9 @@ class LocalSearch(Engine):
         self._applies = bool(net.places and net.labels and instance.traces.sizes) and max(numbers) < HEAVIEST
 
     def share(self) -> float:
-        return 1 if self._applies else 0
+        if not self._applies:
+            return 0
+        return 0.07 + 0.28 * (self._annealing.promise if self._annealing else 1)
 
     def finder(self, lengths: Sequence[int]) -> Finder:
         ANNEAL.load(self.instance.language.clock)
@@ -59,6 +66,12 @@ class Annealing(Finder):
         self._traces: dict[int, None] = {}
         self._arrays: tuple[kernel.Target, kernel.State] | None = None
         self._usual, self._coolings, self._cooled = 0, 0, 0.0
+        self._spent = self._improved = 0.0
+
+    @property
+    def promise(self) -> float:
+        """From 0 to 1. It falls while no better run is found."""
+        return min(1, (0.05 + self._improved) / max(self._spent, 0.05))
 
     def find(self, request: Request, until: float) -> Outcome:
         language = self._instance.language
@@ -76,10 +89,12 @@ class Annealing(Finder):
             improved = ANNEAL(self._net, target, state, temperature, SMOOTHING, PORTION if ANNEAL.fast else 20_000)
             spent = int(state.counts[kernel.WORK]) * effort.ANNEALING_WORK * (1 if ANNEAL.fast else 100)
             self.effort, self._cooled = self.effort + spent, self._cooled + spent
+            self._spent += spent
             if improved:
                 firings = tuple(map(int, state.best[: state.counts[kernel.BEST_SIZE]]))
                 word = language.word(firings)
                 if not set(request.traces.violated(word, request.goal, len(request.traces.sizes))) & set(self._traces):
+                    self._improved = self._spent
                     return Candidate(word, firings=firings)
         return Undecided()
 

@@ -1,6 +1,6 @@
 """The inner loop of the local search: simulated annealing over firing sequences.
 
-A move keeps a prefix, proposes a new tail, and *repairs* it: each transition of the tail fires as soon as it is enabled,
+A move keeps a prefix, proposes a new tail, and *repairs* it: each transition of the tail fires once it is enabled,
 and where none is, one that leads toward a final marking does. The *energy* is a smooth maximum of the nearness of the
 traces in a small working set, in units of one match. Nothing here proves anything, so floats are good enough.
 """
@@ -15,7 +15,7 @@ BITS = 62
 """Of a word in the bit-parallel comparison, so that a sum of two still fits a signed integer."""
 FULL = (1 << BITS) - 1
 RANDOM, WORK, SIZE, BEST_SIZE, REFRESH_AT, ANCHOR, ANCHOR_STEPS, MOVES, WORDS = range(9)
-"""Indices into `State.counts`. Moves keep the firings before the *anchor*, so the marking and matches there are kept."""
+"""Indices into `State.counts`. Moves keep the firings before the *anchor*, with the marking and matches there."""
 BEST, REFERENCE, WEIGHT = range(3)
 """Indices into `State.values`."""
 MOVES_PER_ANCHOR = 24
@@ -82,7 +82,7 @@ def anneal(net: Moves, target: Target, state: State, temperature: float, smoothi
         size, first = counts[SIZE], counts[SIZE] < 0
         if refreshing or anchoring:
             counts[ANCHOR], counts[ANCHOR_STEPS], counts[MOVES] = 0, 0, 0
-            size = size if refreshing else max(0, draw(counts, max(size, 0) * 9 // 8 + 1) - size // 8)
+            size = size if refreshing else 0 if first else max(0, draw(counts, size * 9 // 8 + 1) - size // 8)
             for at in range(size):
                 trial[at] = current[at]
         else:
@@ -156,7 +156,7 @@ def propose(net: Moves, state: State) -> int:
 
 
 def drag(net: Moves, state: State, start: int, end: int, later: int) -> None:
-    """Move a slice's first firing to its end, with all that follow from it; or its last to the front, with its causes."""
+    """Move a slice's first firing to its end, with its effects; or its last to the front, with its causes."""
     touched, moved, kept = state.marking, 0, 0
     for place in range(len(net.initial)):
         touched[place] = 0
@@ -291,7 +291,9 @@ def gather_nearest(target: Target, state: State) -> None:
             farthest = 0
             for other in range(target.near):
                 farthest = other if scores[other] > scores[farthest] else farthest
-        if scores[column] < scores[farthest] - 0.25 or scores[column] < min(scores[farthest], state.values[BEST] + 1e-6):
+        if scores[column] < scores[farthest] - 0.25 or scores[column] < min(
+            scores[farthest], state.values[BEST] + 1e-6
+        ):
             for row in range(0, rows * width, width):
                 masks[row + column], masks[row + farthest] = masks[row + farthest], masks[row + column]
             scores[column], scores[farthest] = scores[farthest], scores[column]

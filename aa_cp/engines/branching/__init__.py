@@ -41,7 +41,8 @@ class BranchAndBound(Engine):
         self._memories: dict[bool, Memory] = {}
 
     def share(self) -> float:
-        return 1
+        language = self.instance.language
+        return 1 if language.has_automaton or self.instance.traces.metric.positional or not language.wide else 0.5
 
     def finder(self, lengths: Sequence[int]) -> Finder:
         language, length = self.instance.language, lengths[0]
@@ -168,7 +169,8 @@ class Attempt(Finder):
 
     def _empty_or_grow_pool(self) -> None:
         pool = self._memory.stack.pool
-        if 2 * len(pool) <= LARGEST_POOL:
+        # Without an automaton, other engines need the memory more.
+        if (2 if isinstance(self._graph, Unrolled) else 4) * len(pool) <= LARGEST_POOL:
             self._memory.stack = self._memory.stack._replace(pool=grown(pool, len(pool) + 1))
         else:
             self._graph.arrays.nogoods[:] = 0
@@ -177,9 +179,10 @@ class Attempt(Finder):
     def _expand(self) -> bool:
         graph, stack, steps = self._graph, self._memory.stack, self._instance.language.steps
         assert isinstance(graph, OnTheFly)
-        before = steps.work
+        work, edges = steps.work, graph.edges
         graph.expand(int(stack.node[stack.registers[kernel.DEPTH]]))
-        self.effort += (1 + steps.work - before) * effort.MARKING
+        self.effort += (1 + steps.work - work) * effort.MARKING
+        self.effort += (graph.edges - edges) * effort.EXPANDED_EDGE * (1 + len(steps.net.places) / 100)
         self._runner.plain_work += 20
         if graph.fan > stack.fan:
             wider = ((0, 0), (0, 2 * graph.fan - stack.fan))
