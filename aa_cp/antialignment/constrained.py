@@ -45,6 +45,7 @@ class ConstrainedSearch:
             check_names(names, flag, subject.net, subject.reference)
         self.subject, self.question, self.settings, self.clock = subject, question, settings, clock
         self.best: Run | None = None
+        self.last: Search
         self._limits = repeat_limits(question.max_repeats, subject.net, subject.reference)
         self._counted: dict[str, int] = {}
         """The limits that the net enforces."""

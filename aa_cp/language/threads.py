@@ -48,7 +48,7 @@ def threads_of(net: Net) -> list[list[int]]:
 
 def bounded_threads(net: Net, longest: int, unfinished: bool, clock: Clock) -> tuple[list[Thread], list[int]]:
     """The threads, and the silent transitions that are in none because their firings have no bound."""
-    firings, threads, unbounded = MostFirings(net, longest, unfinished, clock), [], []
+    firings, threads, unbounded = MostFirings(net, longest, unfinished, clock), [], list[int]()
     for members in threads_of(net):
         if (most := firings.of(members)) > LARGEST:
             silent = {number for number in members if net.transitions[number].label is None}

@@ -214,7 +214,7 @@ def repair(net: Moves, target: Target, state: State, proposed: int) -> int:
             marking[place[arc]] += weight[arc]
         trial[size], size, steps, work = transition, size + 1, steps + (letter[transition] >= 0), work + 5
     counts[WORK] += 2 * work
-    return size
+    return int(size)
 
 
 def enabled(first: Array, place: Array, weight: Array, marking: Array, transition: int) -> bool:
