@@ -71,7 +71,7 @@ def attributes(name, kind):
     for key in public:
         if isinstance(member := getattr(kind, key, None), property):
             yield from unexported(f"{name}.{key}", member.fget.__annotations__.get("return"))
-        elif inspect.isroutine(member) and key not in SPECIAL:
+        elif callable(member) and key not in SPECIAL:
             if taken := [each for each in arguments(member) if each != "0:self"]:
                 yield f"{name}.{key}()", taken
         elif key != "subject":
