@@ -18,7 +18,15 @@ from aa_cp.text import counted
 
 @dataclass(frozen=True, repr=False)
 class AlignmentResult(data.AlignmentResult):
-    """The answer of `align`. `str` gives the terminal's text, and `to_dict` the JSON."""
+    """The answer of `align`. `str` gives the terminal's text, and `to_dict` the JSON.
+
+    Attributes:
+        variants: For each distinct trace, in the order of the log: its `trace`, its `cases`, the nearest `run` found,
+            the `edits` to that, the `least_edits` that any run needs, the `moves` and a `status`.
+        fitness_bounds: The true fitness lies between these. They are equal once it is proven.
+        cases: The number of cases.
+        warnings: Notes from the reading and the search.
+    """
 
     order: tuple[Trace, ...] | None = field(default=None, compare=False)
     """The trace of each case, in the order of the log."""
@@ -87,12 +95,18 @@ class Outputs:
 def align(model: ModelSource | None, log: LogSource, **options: Unpack[Options]) -> AlignmentResult:
     """Find the model's nearest run to each trace of the log, in insertions and deletions, and the log's fitness.
 
-    `model` and `log` are files, pm4py's objects, or what `read_model` and `read_log` return; the log may also be a
-    DataFrame or lists of activities. `case_ids=True` keeps each case's id, for `to_dataframe`. `csv` and `report` name
-    files to write. `time_limit` is in seconds, 60 by default; at the limit each variant has the best run found, and
-    fitness has bounds. The other options are those of `precision`.
+    Args:
+        model: A PNML, BPMN or PTML file, what `read_model` gave, or pm4py's `(net, im, fm)`. None with `discover`.
+        log: A file, what `read_log` gave, a pm4py `EventLog`, a DataFrame, or lists of activity names.
+        **options: `case_ids=True` keeps each case's id, for `to_dataframe`. Files to write: `csv`, with a row for each
+            case, and `report`. `time_limit` and the other options for searching and reading are as for `precision`.
 
-    Raises `InputError` for bad input, and `Interrupted`, which holds the best answer so far, on Ctrl-C.
+    Returns:
+        The alignments. At the time limit each variant has the best run found, and fitness has bounds.
+
+    Raises:
+        InputError: A file or an argument is bad.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best answer so far.
     """
     return ask(model, log, options, keep_order=True)
 

@@ -19,6 +19,8 @@ def read_model(model: ModelSource, **options: Unpack[ModelOptions]) -> Net:
 
     Args:
         model: The path of a PNML, BPMN or PTML file; pm4py's `(net, im, fm)`, `BPMN` or `ProcessTree`; or a `Net`.
+
+    Keyword Args:
         silent: Labels or ids of transitions that are to be silent.
         initial_marking: Places by id or name, as `"p1,p2=3"` or `{"p1": 1, "p2": 3}`.
         final_marking: The same, or a list of such markings.
@@ -46,6 +48,8 @@ def read_log(log: LogSource, **options: Unpack[LogOptions]) -> Log:
     Args:
         log: The path of an XES, MXML, CSV, Excel, Parquet or SQLite file; a `DataFrame`; pm4py's `EventLog` or `OCEL`;
             lists of activity names; or a `Log`.
+
+    Keyword Args:
         lifecycle: The stages whose events count, such as `"complete"` or `"start,complete"`.
         map: New names for activities: a dictionary, or the path of a table of two columns under a header. An empty
             new name drops the activity.

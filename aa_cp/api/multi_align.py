@@ -16,7 +16,15 @@ if TYPE_CHECKING:
 
 
 class MultiAlignment(multi.MultiAlignment):
-    """The answer of `multi_align`. `str` gives the terminal's text, and `to_dict` the JSON."""
+    """The answer of `multi_align`. `str` gives the terminal's text, and `to_dict` the JSON.
+
+    Attributes:
+        status: `optimal` if no run is nearer, `feasible` with a run but no proof, `unknown` with no run yet, or
+            `infeasible` if the model has none.
+        run: The visible steps of the best run found, or None.
+        firing_sequence: The ids of the model's transitions that make the run, silent ones included.
+        warnings: Notes from the reading and the search.
+    """
 
     def to_dataframe(self) -> "DataFrame":
         """A row for each variant, the farthest first: its `trace`, its `cases`, and its `edits` to the run."""
@@ -57,7 +65,7 @@ def multi_align(
         model: A file, a `Net` or a pm4py model; None with `discover`.
         log: A file, a `Log`, a DataFrame, a pm4py log or a list of traces.
         objective: `max` for the fewest edits to the farthest trace, or `sum` for the fewest over all cases.
-        options: The command's options, as `precision` takes them: `time_limit`, `backend`, `report` and so on.
+        **options: The command's options, as `precision` takes them: `time_limit`, `backend`, `report` and so on.
 
     Returns:
         The `run` and its `edits`. Unless `status` is `optimal`, `edits_bounds` says how much better a run could be.

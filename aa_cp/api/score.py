@@ -96,8 +96,9 @@ def score(
         distance: For the measure precision: levenshtein or hamming.
         epsilon: For the measure precision: the discount for each step of a run.
         min_length: For the measure precision: only runs of at least so many steps count.
-        **options: How to read and search, where to run and what to write; see `Options`. Here `discover` and
-            `noise_threshold` may be lists, and each combination adds a model.
+        **options: Those of `precision` for reading and searching; `time_limit` is for each model. `discover` and
+            `noise_threshold` may be lists, and each combination adds a model. Files to write: `report` and `csv`.
+            `jobs`, `study`, `retry`, `scheduler` and `memory_limit` give each model a process, as in `compare`.
 
     Returns:
         The table. `result.models[0]["fitness"]` has the `value`, `bounds` and `status` of one cell.

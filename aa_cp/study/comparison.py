@@ -45,7 +45,10 @@ def compare(pairs: Pairs, **options: Unpack[StudyOptions]) -> Study:
 
     Args:
         pairs: A list of `(model, log)`, or the path of a TOML file, whose keys the options override.
-        **options: The grid, the caps, the files to write and the reading options; see `StudyOptions`.
+        **options: The options of `aa-cp compare`, with `_` for `-`. Those of the question and the search, such as
+            `epsilon`, `backend` and `presolve`, take a value or a list, and every combination is a job. `time_limit`
+            and `memory_limit` cap each job; `jobs` or `scheduler` says where they run. Files to write: `study`, `csv`
+            and `plot`. The options of `read_model` and `read_log` apply to every pair.
 
     Returns:
         A row for each job, even one that failed. See to it that `contradictions` is empty.
