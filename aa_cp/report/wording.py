@@ -208,8 +208,8 @@ def certainty(result: Result) -> str:
         shorter = "No shorter run is" if result.status == "optimal" else "A shorter run may be"
         return f"{shorter} that far within the question."
     if result.status == "optimal":
-        return "The value is exact: no run within the question scores higher."
-    return "The run is real and its score is exact, but one that scores higher has not been ruled out."
+        return "The value is exact: no run within the question strays more."
+    return "The run is real and its figures are exact, but one that strays more has not been ruled out."
 
 
 def value_name(result: Result) -> str:
