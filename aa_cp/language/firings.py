@@ -83,7 +83,7 @@ def any_run(steps: Steps, shortest: int, longest: int | None, prefix: int | None
     heap: list[tuple[float, int, int, int, _Trail]] = [(0, 0, 0, steps.initial, None)]
     seen: set[tuple[int, int]] = set()
     enough = steps.work + work
-    while heap and steps.work < enough and len(seen) < 20 * work:
+    while heap and steps.work < enough and len(seen) < min(20 * work, steps.packing.most_markings):
         steps.clock.check()
         _, _, done, marking, trail = heapq.heappop(heap)
         if done >= shortest and (ending := () if done == prefix else steps.ending(marking)[0]) is not None:

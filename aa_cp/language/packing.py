@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from aa_cp.net import Net
 
+MOST_BYTES = 250_000_000
+
 
 class Packing:
     """Each place has a field of `width` bits. Its top bit, always clear in a marking, *flags* the place in a set.
@@ -17,6 +19,8 @@ class Packing:
         self.width = largest.bit_length() + 15
         self.bytes = self.width * len(net.places) // 7
         """About the memory that a marking takes."""
+        self.most_markings = MOST_BYTES // (1 + self.bytes)
+        """So many can be kept at once."""
         self._ones = self.pack((place, 1) for place in range(len(net.places)))
         self._tops = self._ones << (self.width - 1)
         self.overflow = self._tops | self._tops >> 1

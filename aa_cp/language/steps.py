@@ -9,7 +9,7 @@ the front. So each firing sequence has a reordering, with the same run and the s
 import copy
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,6 +42,21 @@ class _Reached(NamedTuple):
     complete: bool
 
 
+class _Table(dict[int, int]):
+    """Integers as wide as a marking, made on use. To keep one for each node would take the square of the net's size."""
+
+    def __init__(self, make: Callable[[int], int]) -> None:
+        self._make, self._bytes = make, 0
+
+    def __missing__(self, key: int) -> int:
+        if self._bytes > CACHE_BYTES // 8:
+            self.clear()
+            self._bytes = 0
+        value = self[key] = self._make(key)
+        self._bytes += value.bit_length() // 8
+        return value
+
+
 class Steps:
     def __init__(self, net: Net, clock: Clock, must_finish: bool) -> None:
         """With `must_finish`, steps to markings from which no final marking can be reached may be left out."""
@@ -51,9 +66,9 @@ class Steps:
         self.finals = [packing.pack(enumerate(final)) for final in net.finals]
         self.work = 0
         """Markings handled so far: a measure of effort that is the same on every machine."""
-        self._takes = [packing.pack(t.takes) for t in net.transitions]
-        self._effect = [packing.pack(t.effect.items()) for t in net.transitions]
-        self._inputs = [packing.flags(place for place, _ in t.takes) for t in net.transitions]
+        self._takes = _Table(lambda number: packing.pack(net.transitions[number].takes))
+        self._effect = _Table(lambda number: packing.pack(net.transitions[number].effect.items()))
+        self._inputs = _Table(lambda number: packing.flags(place for place, _ in net.transitions[number].takes))
         self._letter = {n: net.letters[t.label] for n, t in enumerate(net.transitions) if t.label is not None}
         self._index_silent_transitions()
         self._index_visible_transitions()
@@ -100,7 +115,7 @@ class Steps:
             reached = closure(starts, lambda p: (q for n in readers[p] for q, _ in net.transitions[n].gives))
             return self.packing.flags(reached)
 
-        self._downstream = [downstream([place]) for place in places]
+        self._downstream = _Table(lambda place: downstream([place]))
         self._always = downstream(sources)
 
     def _index_visible_transitions(self) -> None:
@@ -110,11 +125,17 @@ class Steps:
         def related(number: int) -> list[int]:
             return self._rivals[number] + [n for place, _ in transitions[number].takes for n in self._feeders[place]]
 
-        self._scope = {}
-        for number in self._letter:
+        def scope(number: int) -> int:
             self.clock.check()
-            places = {place for member in closure([number], related) for place, _ in transitions[member].takes}
-            self._scope[number] = self.packing.fields(places)
+            return self.packing.fields(
+                {p for member in closure([number], related) for p, _ in transitions[member].takes}
+            )
+
+        self._scope = _Table(scope)
+        self._takers: dict[int | None, list[int]] = {}
+        """The visible transitions, by the first place from which they take."""
+        for number in self._letter:
+            self._takers.setdefault(next((place for place, _ in transitions[number].takes), None), []).append(number)
 
     def _remember(self, markings: int) -> None:
         """Count what is about to be cached, and empty the caches when they are full."""
@@ -127,9 +148,11 @@ class Steps:
             return known
         self.clock.check()
         self.work += 1
-        steps, complete, unmarkable = [], True, ~self._markable(marking)
-        for number, letter in self._letter.items():
-            if self._inputs[number] & unmarkable:
+        steps, complete, markable = [], True, self._markable(marking)
+        for number in sorted(
+            n for place in (None, *self.packing.places(markable)) for n in self._takers.get(place, ())
+        ):
+            if self._inputs[number] & ~markable:
                 continue
             key = (number, marking & self._scope[number])
             if (reached := self._enablings.get(key)) is None:
@@ -140,7 +163,7 @@ class Steps:
                 if after & self.packing.overflow:
                     complete = False
                 elif not self.packing.marked(after) & self._traps:
-                    steps.append((letter, after, (*firings, number)))
+                    steps.append((self._letter[number], after, (*firings, number)))
         self._remember(1 + sum(1 + len(firings) // 16 for *_, firings in steps))
         self._moves[marking] = Moves(tuple(steps), complete)
         return self._moves[marking]

@@ -30,7 +30,7 @@ class Subsets:
         self._depths = [0]
         self._edges: list[dict[int, int]] = []
         self._accepting: list[bool] = []
-        self._members = 0
+        self._members, self._most_markings = 0, min(MOST_MARKINGS, steps.packing.most_markings)
         self._silent: dict[int, list[int]] = {}
         self._closures: dict[int, tuple[int, set[int]]] = {}
         self._room = MOST_CLOSURE_MEMBERS
@@ -42,7 +42,7 @@ class Subsets:
         deep_enough = math.inf if work == math.inf else 2 * (self._depths[-1] + 32 + len(self.steps.net.transitions))
         while not self.finished and self.steps.work < enough and self._depths[-1] < deep_enough:
             self.steps.clock.check()
-            room = len(self._markings) < MOST_MARKINGS and self._members < MOST_MEMBERS
+            room = len(self._markings) < self._most_markings and self._members < MOST_MEMBERS
             self.finished = not (room and self._expand()) or len(self._edges) == len(self._subsets)
 
     @property
@@ -81,7 +81,7 @@ class Subsets:
 
     def _number_moves(self, number: int) -> bool:
         moves = self.steps.moves(self._markings[number])
-        if not moves.complete or len(self._markings) > MOST_MARKINGS:
+        if not moves.complete or len(self._markings) > self._most_markings:
             return False
         targets: dict[int, list[int]] = defaultdict(list)
         for letter, marking, _ in moves.steps:

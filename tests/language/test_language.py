@@ -1,14 +1,17 @@
 """The automaton and the bounds, against enumeration."""
 
 import math
+import tracemalloc
 
 import pytest
 from hypothesis import assume, given
 
+import aa_cp
 from aa_cp.clock import Clock
 from aa_cp.language import Language, steps
 from aa_cp.language.bounds import most_steps, token_bounds
 from aa_cp.language.firings import replay
+from aa_cp.readers.nets import draft
 from tests import oracle
 from tests.nets import net, nets, parallel
 
@@ -75,3 +78,23 @@ def test_bounds_are_derived_for_unbounded_places():
 def test_replay_names_the_shortest_impossible_prefix():
     language = language_of(parallel("abc"))
     assert replay(language.steps, (0, 0, 1), False) == (None, (0, 0))
+
+
+def chain(steps):
+    return net(*(f"{'ab'[n % 2]}: p{n} > p{n + 1}" for n in range(steps)), initial="p0", final=f"p{steps}")
+
+
+def test_the_tables_of_a_net_grow_no_faster_than_it():
+    peaks = []
+    for model in (chain(1_000), chain(4_000)):
+        tracemalloc.start()
+        Language(model, None, None, Clock()).grow(10)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 6 * peaks[0]
+
+
+def test_a_net_beyond_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(draft, "MOST_PLACES", 10)
+    with pytest.raises(aa_cp.InputError, match="11 places, and the limit is 10"):
+        aa_cp.precision(chain(10), [["a"]])

@@ -18,6 +18,8 @@ Tokens = dict[str, int]
 Passes: TypeAlias = tuple["str | Passes", ...]
 """Ids in a diagram. They nest, so that joining two steps takes constant time."""
 
+MOST_PLACES = 20_000
+"""Every marking takes room for each place, so a search would get nowhere on a larger net."""
 TOKEN_LIMIT = 10**9
 """Keeps sums of tokens within the solvers' 64-bit integers."""
 
@@ -109,6 +111,11 @@ class Draft:
 
     def finish(self, options: ReadOptions) -> Net:
         """Apply the options, infer what is missing if it has one candidate only, and build the net."""
+        if len(self.places) > MOST_PLACES:
+            raise InputError(
+                f"{self.name}: the net has {len(self.places):,} places, and the limit is {MOST_PLACES:,}; "
+                "check its parts one at a time"
+            )
         self._silence(options.get("silent") or ())
         if (initial := options.get("initial_marking")) is not None:
             self.initial = self._marking(initial, "--initial-marking")
