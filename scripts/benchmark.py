@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from benchmark_bench import Bench
-from benchmark_parts import Contradiction, growth, paper_table, whole_logs
+from benchmark_parts import Contradiction, concurrency, growth, paper_table, whole_logs
 
 from aa_cp import InputError
 from aa_cp.backends import check_backend
@@ -14,7 +14,7 @@ from aa_cp.files import check_targets
 from aa_cp.study.plot import check_plot
 from aa_cp.text import printable
 
-PARTS = {"whole": whole_logs, "paper": paper_table, "growth": growth}
+PARTS = {"whole": whole_logs, "paper": paper_table, "growth": growth, "concurrent": concurrency}
 
 
 def positive(text: str) -> float:
@@ -37,7 +37,7 @@ def arguments() -> argparse.Namespace:
     add("--jobs", type=count, default=1, help="processes at once")
     add("--memory", type=positive, default=2048, metavar="MB", help="the cap for aa-cp and pm4py")
     add("--retry", action="store_true", help="run the saved jobs again that crashed or were ended at a cap")
-    for part, cap in {"whole": 60, "paper": 150, "growth": 60}.items():
+    for part, cap in {"whole": 60, "paper": 150, "growth": 60, "concurrent": 60}.items():
         add(f"--{part}-pairs", nargs="+", default=["*"], metavar="PATTERN", help="such as sepsis.sm or 'bpic2013*'")
         add(f"--{part}-cap", type=positive, default=cap, metavar="S", help="seconds for each job of this part")
     add("--solver-cap", type=positive, metavar="S", help="for CP-SAT and Z3 alone, if not --whole-cap")
@@ -46,7 +46,16 @@ def arguments() -> argparse.Namespace:
     add("--paper-traces", nargs="+", type=count, default=[10, 100], metavar="N", help="the sizes of the logs")
     add("--da4py-memory", type=positive, default=6144, metavar="MB", help="the cap for da4py")
     add("--growth-epsilons", nargs="+", default=["0.1", "0.05", "0.02", "0.01"], metavar="E", help="the discounts")
-    add("--growth-branches", nargs="+", type=count, default=[2, 4, 6, 8, 10], metavar="N", help="of generated nets")
+    add("--branches", nargs="*", type=count, default=[6, 8, 10], metavar="N", help="of generated parallel nets")
+    add("--activities", nargs="*", type=count, default=[30, 60, 120, 250], metavar="N", help="of random block nets")
+    add("--seeds", type=count, default=3, metavar="N", help="random nets of each size")
+    add(
+        "--slow",
+        type=positive,
+        default=2,
+        metavar="S",
+        help="a concurrent proof that takes longer is redone on one core",
+    )
     return parser.parse_args()
 
 

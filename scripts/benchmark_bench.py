@@ -45,8 +45,10 @@ class Bench:
     retry: bool
 
     def ours(self, part: str, cells: Sequence[Cell]) -> list[Row]:
-        tasks = [cell.task(self.megabytes, cell.pair.fingerprints()) for cell in cells]
-        return list(map(Cell.row, cells, self._run(f"{part}.aa-cp", tasks)))
+        return list(map(Cell.row, cells, self.outcomes(part, cells)))
+
+    def outcomes(self, part: str, cells: Sequence[Cell]) -> list[Outcome]:
+        return self._run(f"{part}.aa-cp", [cell.task(self.megabytes, cell.pair.fingerprints()) for cell in cells])
 
     def peer(
         self, name: str, cases: Sequence[tuple[Pair, Question, dict[str, Any]]], seconds: float, megabytes: float

@@ -18,8 +18,9 @@ from aa_cp.study.cells import Pair
 
 
 def load_pairs(data: Path, patterns: list[str], cache: Path) -> list[Pair]:
-    """Read each models/NAME.MINER.pnml that has a logs/NAME.xes.gz, and whose NAME.MINER fits a pattern."""
-    logs = {model: data / "logs" / f"{model.name.split('.')[0]}.xes.gz" for model in data.glob("models/*.*.pnml")}
+    """Read each models/NAME.MINER.pnml that has a logs/NAME.xes.gz or .csv.gz, and whose NAME.MINER fits a pattern."""
+    files = {path.name.split(".")[0]: path for kind in ("csv", "xes") for path in data.glob(f"logs/*.{kind}.gz")}
+    logs = {model: files.get(model.name.split(".")[0], data) for model in data.glob("models/*.*.pnml")}
     models = sorted(model for model, log in logs.items() if log.is_file())
     for pattern in patterns:
         if not any(fnmatchcase(model.stem, pattern) for model in models):

@@ -1,16 +1,17 @@
-"""The three parts of the benchmark. Each yields blocks of Markdown."""
+"""The parts of the benchmark. Each yields blocks of Markdown."""
 
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
 from benchmark_bench import Bench, PeerRow
-from benchmark_data import concurrent, first_variants, load_pairs
+from benchmark_data import concurrent, first_variants, load_pairs, random_blocks
 
 from aa_cp.antialignment import question_of
 from aa_cp.antialignment.question import Question
-from aa_cp.settings import Settings
+from aa_cp.settings import Settings, cores
 from aa_cp.study.cells import Cell, Pair
 from aa_cp.study.findings import contradictions
 from aa_cp.study.plot import draw_cactus
@@ -144,7 +145,6 @@ def growth(bench: Bench, options: Namespace) -> Iterator[str]:
     series: dict[str, list[tuple[Pair, Question]]] = {
         "variants": [(sample, USUAL) for sample in samples],
         "ε": [(pair, question_of("precision", epsilon=e)) for pair in pairs for e in options.growth_epsilons],
-        "concurrency": [(concurrent(branches), USUAL) for branches in options.growth_branches],
     }
     for title, cases in series.items():
         rows = bench.ours("growth", [Cell(*case, Settings(time_limit=options.growth_cap)) for case in cases])
@@ -161,6 +161,39 @@ def growth(bench: Bench, options: Namespace) -> Iterator[str]:
             for (pair, question), row in zip(cases, rows, strict=True)
         ]
         yield _table(["pair", "variants", "ε", "precision", f"seconds, of {options.growth_cap:g}", "MB"], body)
+
+
+def concurrency(bench: Bench, options: Namespace) -> Iterator[str]:
+    """Each job has all cores, so they run one at a time. Those that took long then run again on one core."""
+    bench, settings = replace(bench, jobs=1), Settings(time_limit=options.concurrent_cap, workers=cores())
+    pairs = load_pairs(options.data, options.concurrent_pairs, bench.work / "logs")
+    pairs += map(concurrent, options.branches)
+    pairs += [random_blocks(size, seed) for size in options.activities for seed in range(1, options.seeds + 1)]
+    cells = [Cell(pair, USUAL, settings) for pair in pairs]
+    outcomes = bench.outcomes("concurrent", cells)
+    rows = list(map(Cell.row, cells, outcomes))
+    slow = [cell for cell, row in zip(cells, rows, strict=True) if row.proven and (row.seconds or 0) > options.slow]
+    again = bench.ours("concurrent", [replace(cell, settings=replace(settings, workers=1)) for cell in slow])
+    if found := list(contradictions([*rows, *again])):
+        raise Contradiction(found[0])
+    alone, body = {row.model: row for row in again}, []
+    for row, outcome in zip(rows, outcomes, strict=True):
+        closed = dict((outcome.answer or {}).get("closed_by", ()))
+        counts = Counter(closed.values())
+        low, high = row.value_bounds or (0, None)
+        gap = f"{float(high / low):.2f}" if low and high and not row.proven else ""
+        found_at = _number(row.improvements[-1][0]) if row.improvements else ""
+        times = [found_at, _time(row), _time(alone[row.model]) if row.model in alone else ""]
+        engines = [str(counts["search"] + counts["trace bound"]), str(counts["solver"])]
+        last = closed.get(len(row.run or ()), "")
+        body.append([row.model, _precision(row), gap, *times, *engines, last, _memory(row)])
+    yield "### Concurrent nets"
+    heads = ["net", "precision", "gap", "run after s", f"s, {settings.workers} cores", "s, 1 core"]
+    yield _table([*heads, "by search", "by solver", "its own length by", "MB"], body)
+    both = ((alone[row.model].seconds, row.seconds) for row in rows if row.model in alone)
+    if ratios := [one / several for one, several in both if one and several and one > 5]:
+        speed = f"{settings.workers} cores are {median(ratios):.1f} times as fast"
+        yield f"On the {len(ratios)} proofs that take one core over 5 s, {speed} in the median."
 
 
 def _check(row: Row, peer: PeerRow) -> None:
