@@ -65,12 +65,14 @@ def _why_not_proven(settings: Settings, scheduler: Scheduler | None, stopped: st
         yield f"Not proven within the time limit of {settings.time_limit:g} s; raise it with --time-limit."
     if not scheduler:
         return
+    if scheduler.without_solver:
+        yield f"The search went on alone, as {scheduler.without_solver}."
     bounds = scheduler.bounds
     reasons = dict.fromkeys(why for lane in scheduler.lanes for n, why in lane.obstacles.items() if bounds.is_open(n))
     if reasons:
         yield f"Some lengths stay open because {', and '.join(reasons)}."
     elif stopped and not bounds.language.has_automaton and scheduler.length is not None:
-        yield "The model reaches too many markings for an automaton, which makes proofs slow."
+        yield "The model reaches too many markings for an automaton, which makes a proof harder."
     if not stopped and not bounds.exhausted:
         if bounds.at_threshold and bounds.scope.threshold is not None:
             least = decimal(1 - bounds.scope.threshold, "down")

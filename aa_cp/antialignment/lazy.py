@@ -45,17 +45,17 @@ class LazyLoop:
         bounds, traces, first = self.bounds, self.bounds.traces, finder.lengths[0]
         carried = [] if engine.uses_solver and first in self.chosen else self.carried[-engine.carried_traces :]
         chosen = self.chosen[first] = list(dict.fromkeys([*self.chosen.get(first, ()), *carried]))
-        lengths, unreplayed = finder.lengths, list[Fraction]()
+        lengths = finder.lengths
         while True:
             goal = bounds.goal if floor is None or floor < bounds.goal.value else Goal(floor, strict=True)
             if not (lengths := [n for n in lengths if bounds.is_open(n) and goal.met_by(bounds.ceilings[n])]):
-                return Undecided(NO_REPLAY) if unreplayed and any(map(bounds.is_open, finder.lengths)) else None
+                return Undecided(NO_REPLAY) if finder.unreplayed and any(map(bounds.is_open, finder.lengths)) else None
             request = Request(lengths, goal, chosen, traces, bounds.best.firings if bounds.best else None)
             outcome = _hopeless(request) or finder.find(request, until)
             if isinstance(outcome, Refuted):
                 self.carried = list(outcome.core) or self.carried
                 refuted = outcome.lengths or lengths
-                self._record(replace(request, lengths=refuted), outcome, unreplayed)
+                self._record(replace(request, lengths=refuted), outcome, finder.unreplayed)
                 lengths = [length for length in lengths if length not in refuted]
                 continue
             if isinstance(outcome, Undecided):
@@ -63,7 +63,7 @@ class LazyLoop:
                     near = traces.nearest(bounds.best.word, len(chosen) + outcome.more_traces, traces.scoring.objective)
                     chosen += [trace for trace in near if trace not in chosen][: outcome.more_traces]
                 self.carried = list(chosen)
-                if self.prove and not unreplayed and (matches := finder.unavoidable()):
+                if self.prove and not finder.unreplayed and (matches := finder.unavoidable()):
                     for length in lengths:
                         values = (traces.scoring.value(length, traces.sizes[t], n) for t, n in matches.items())
                         bounds.lower(length, min(values), "trace bound")
@@ -76,7 +76,7 @@ class LazyLoop:
             elif outcome.partial:
                 finder.exclude(outcome.word)
             elif not self._replay(finder, outcome):
-                unreplayed.append(traces.value(outcome.word))
+                finder.unreplayed += (traces.value(outcome.word),)
                 if not finder.exclude(outcome.word):
                     return Undecided(NO_REPLAY)
 

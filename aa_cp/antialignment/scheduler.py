@@ -16,6 +16,7 @@ from aa_cp.antialignment.lane import Lane
 from aa_cp.clock import Stopped
 from aa_cp.engines.effort import MARKING
 from aa_cp.engines.protocol import Engine, Instance, Tally
+from aa_cp.errors import InputError
 
 FIRST_ROUND, FIRST_SOLVER_ROUND = 0.02, 0.29
 HEAD_START = 0.3
@@ -41,6 +42,8 @@ class Scheduler:
         self._threads = 1 if instance.traces.growing else min(settings.workers, MOST_THREADS)
         self._lanes: dict[tuple[type[Engine], int], Lane] = {}
         self._effort, self._warm = 0.0, False
+        self.without_solver: str | None = None
+        """Why the solver could not be loaded. The other engines then go on alone."""
         self.threaded = False
         """Whether lanes have run side by side. How far one got before it was called off depends on the machine."""
 
@@ -183,7 +186,12 @@ class Scheduler:
             if not known.proven:
                 self._update(lane, known)
                 known = lane.bounds
-                lane.work(effort)
+                try:
+                    lane.work(effort)
+                except InputError as error:
+                    if not (self._presolve and lane.engine.uses_solver):
+                        raise
+                    self.without_solver, self._kinds = str(error), [k for k in self._kinds if not k.uses_solver]
                 if lane is self.lanes[0] and self._presolve:
                     self._grow_automaton(known, effort / 2)
         return known

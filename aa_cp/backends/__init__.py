@@ -1,5 +1,6 @@
 """The solvers, each imported on use. They know nothing of nets or logs."""
 
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NamedTuple, cast
@@ -39,6 +40,8 @@ def load_backend(name: str) -> type[Backend]:
             backend = _added()[name].load()
     except ImportError as error:
         remedy = "run 'pip install z3-solver'" if name == "z3" else "install it again"
+        if name == "cpsat" and "highspy" in sys.modules:
+            remedy = "highspy 1.15 clashes with OR-Tools; upgrade it, or import ortools.sat.python.cp_model before it"
         raise InputError(f"--backend {name} cannot be loaded ({error}): {remedy}") from None
     return cast(type[Backend], backend)
 

@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
+from aa_cp.clock import Clock
 from aa_cp.engines.scoring import Goal
 from aa_cp.engines.traces import Traces
 from aa_cp.language import Language
@@ -107,6 +109,8 @@ class Finder(ABC):
     lengths: Sequence[int]
     effort = 0.0
     """Spent so far."""
+    unreplayed: tuple[Fraction, ...] = ()
+    """The values of candidates that were excluded although they may be runs. No refutation covers those."""
 
     @abstractmethod
     def find(self, request: Request, until: float) -> Outcome:
@@ -140,6 +144,10 @@ class Engine(ABC):
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
+
+    @classmethod  # noqa: B027 (most have nothing to load)
+    def load(cls, clock: Clock) -> None:
+        """Load compiled code now, so that a study does not time that."""
 
     def new_traces(self, chosen: int) -> int:
         """How many to add for a candidate that is too near to them, when so many are chosen."""

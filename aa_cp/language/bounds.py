@@ -21,9 +21,11 @@ class Programme:
     """Find weights of least cost such that `row · weights <= limit` for each row."""
 
     def __init__(self, rows: Sequence[Mapping[int, int]], costs: Sequence[float], clock: Clock) -> None:
-        from ortools.linear_solver import pywraplp
-
-        self._rows, self._clock = rows, clock
+        self._rows, self._clock, self._solver = rows, clock, None
+        try:
+            from ortools.linear_solver import pywraplp
+        except ImportError:
+            return  # OR-Tools cannot be loaded after highspy 1.15. Then no weights are found.
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
         self._variables = [solver.NumVar(0, LARGEST, "") for _ in costs]
         self._constraints = [solver.Constraint(-math.inf, 0) for _ in rows]
@@ -36,6 +38,8 @@ class Programme:
     def solve(self, floors: Mapping[int, Fraction], limits: Mapping[int, int]) -> Weights | None:
         """Floors on weights and limits on rows are 0 unless given. None means only that no weights were found."""
         self._clock.check()
+        if self._solver is None:
+            return None
         for column, variable in enumerate(self._variables):
             variable.SetLb(float(floors.get(column, 0)))
         for number, constraint in enumerate(self._constraints):

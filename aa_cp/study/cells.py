@@ -11,7 +11,7 @@ from aa_cp.antialignment import answering
 from aa_cp.antialignment.question import Question
 from aa_cp.backends import load_backend
 from aa_cp.clock import Clock
-from aa_cp.engines.branching.runner import load_kernels
+from aa_cp.engines import ENGINES
 from aa_cp.errors import InputError
 from aa_cp.log import Log
 from aa_cp.net import Net
@@ -80,7 +80,8 @@ def answer(cell: Cell, ready: Callable[[], None]) -> dict[str, Any]:
     """Runs in the job's process."""
     try:
         if not cell.cold:
-            load_kernels(Clock())
+            for engine in ENGINES:
+                engine.load(Clock())
             if cell.settings.backend != "search":
                 load_backend(cell.settings.backend)
         ready()
@@ -91,6 +92,7 @@ def answer(cell: Cell, ready: Callable[[], None]) -> dict[str, Any]:
         "status": result.status,
         "run": result.run,
         "value_bounds": [None if end is None else spell_fraction(end) for end in result.value_bounds],
+        "closed_by": list(result.stats.closed_by.items()),
         "versions": versions(cell.settings.backend),
         **{key: getattr(result.stats, key) for key in (*MEASURES, "improvements")},
     }

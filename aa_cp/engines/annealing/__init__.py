@@ -46,13 +46,17 @@ class LocalSearch(Engine):
         numbers = [*net.initial, *(w for t in net.transitions for _, w in t.takes + t.gives), *map(sum, net.finals)]
         self._applies = bool(net.places and net.labels and instance.traces.sizes) and max(numbers) < HEAVIEST
 
+    @classmethod
+    def load(cls, clock: Clock) -> None:
+        ANNEAL.load(clock)
+
     def share(self) -> float:
         if not self._applies:
             return 0
         return 0.07 + 0.28 * (self._annealing.promise if self._annealing else 1)
 
     def finder(self, lengths: Sequence[int]) -> Finder:
-        ANNEAL.load(self.instance.language.clock)
+        self.load(self.instance.language.clock)
         self._annealing = self._annealing or Annealing(self.instance)
         self._annealing.lengths, self._annealing.effort = lengths, 0.0
         return self._annealing

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from aa_cp.clock import Clock
 from aa_cp.engines import effort
 from aa_cp.engines.branching import kernel, nodes, positions
 from aa_cp.engines.branching.nodes import OnTheFly, SearchGraph, Unrolled, grown
 from aa_cp.engines.branching.positions import CellTables
-from aa_cp.engines.branching.runner import SEARCH, Runner
+from aa_cp.engines.branching.runner import SEARCH, Runner, load_kernels
 from aa_cp.engines.protocol import Candidate, Engine, Finder, Instance, Outcome, Refuted, Request, Undecided
 
-LARGEST_POOL = 2**26
+LARGEST_POOL = 2**25
 LARGEST_STACK = 2**25
 OUT_OF_MEMORY = Undecided("the search would need too much memory")
 INCOMPLETE = Undecided("silent transitions reach more markings than can be listed")
@@ -39,6 +40,10 @@ class BranchAndBound(Engine):
         super().__init__(instance)
         self.runner = Runner(instance.language.clock)
         self._memories: dict[bool, Memory] = {}
+
+    @classmethod
+    def load(cls, clock: Clock) -> None:
+        load_kernels(clock)
 
     def share(self) -> float:
         language = self.instance.language
@@ -169,8 +174,7 @@ class Attempt(Finder):
 
     def _empty_or_grow_pool(self) -> None:
         pool = self._memory.stack.pool
-        # Without an automaton, other engines need the memory more.
-        if (2 if isinstance(self._graph, Unrolled) else 4) * len(pool) <= LARGEST_POOL:
+        if 2 * len(pool) <= LARGEST_POOL:
             self._memory.stack = self._memory.stack._replace(pool=grown(pool, len(pool) + 1))
         else:
             self._graph.arrays.nogoods[:] = 0

@@ -12,7 +12,7 @@ from aa_cp.engines.branching.kernel import Graph
 from aa_cp.language import Language
 from aa_cp.language.automaton import Layers
 
-MOST_BYTES = 250_000_000
+MOST_BYTES = 150_000_000
 
 
 class SearchGraph(ABC):

@@ -10,7 +10,7 @@ from aa_cp.engines.branching import kernel
 from aa_cp.engines.branching.nodes import SearchGraph, Unrolled
 from aa_cp.engines.branching.runner import FILL_LEAST, Runner
 
-MOST_BYTES = 400_000_000
+MOST_BYTES = 150_000_000
 """Beyond this, the search does without `least`, its look-ahead."""
 
 
