@@ -18,7 +18,7 @@ from tests.nets import net
 
 MOST_RUNS = 40
 MOST_VARIABLES = 45, 20
-"""Of a whole model with threads, and of a projection. They have a solution for each way to place the silent firings of a run."""
+"""Of a model with threads, whole or projected. It has a solution for each way to place a run's silent firings."""
 
 
 def block_net(rng, leaves, labels="abcde--"):
