@@ -7,7 +7,7 @@ theme:
   features: [content.code.copy, navigation.sections]
 
 nav:
-  - index.md
+  - Overview: index.md
   - Inputs:
       - Logs: inputs.md
       - Models: models.md
