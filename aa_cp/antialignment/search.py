@@ -75,6 +75,7 @@ class Search:
         settled = bounds.best and not bounds.wants(bounds.frontier, bounds.beyond) and not needs_limit
         language.grow(AUTOMATON_WORK // 20)
         if not (language.has_automaton or settled or language.wide):
+            language.prune()
             language.grow(AUTOMATON_WORK)
         if not (language.has_automaton or settled):
             language.bound_length()

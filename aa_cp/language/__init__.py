@@ -10,6 +10,7 @@ from aa_cp.language.blocks import Block, find_blocks
 from aa_cp.language.bounds import TokenBounds, most_steps, steps_needed, token_bounds
 from aa_cp.language.steps import Firings, Steps
 from aa_cp.language.subsets import Subsets
+from aa_cp.language.useless import useful_transitions
 from aa_cp.net import Net
 
 MOST_UNROLLED_EDGES = 8_000_000
@@ -26,6 +27,7 @@ class Language:
         self.longest = longest
         """No candidate is longer; None while no such length is known."""
         self._subsets: Subsets | None = Subsets(self.steps, longest, trim=prefix is None)
+        self._pruned = False
         self._token_bounds: dict[tuple[int, bool], TokenBounds] = {}
 
     def fork(self) -> "Language":
@@ -82,6 +84,15 @@ class Language:
                 self.narrow(self._subsets.automaton())
             if self._subsets.finished:
                 self._subsets = None
+
+    def prune(self) -> None:
+        """Begin the automaton again without the transitions that no run fires, if there are any."""
+        if self.prefix is None and not self._pruned and not self.blocks:
+            useful = set(useful_transitions(self.net, self.clock))
+            if len(useful) < len(self.net.transitions):
+                self.steps = Steps(self.net, self.clock, True, useful)
+                self._subsets = Subsets(self.steps, self.longest, trim=True)
+            self._pruned = True
 
     def narrow(self, automaton: Automaton) -> None:
         """Take the words of this automaton as the candidates."""

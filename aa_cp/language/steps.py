@@ -9,7 +9,7 @@ the front. So each firing sequence has a reordering, with the same run and the s
 import copy
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -58,8 +58,11 @@ class _Table(dict[int, int]):
 
 
 class Steps:
-    def __init__(self, net: Net, clock: Clock, must_finish: bool) -> None:
-        """With `must_finish`, steps to markings from which no final marking can be reached may be left out."""
+    def __init__(self, net: Net, clock: Clock, must_finish: bool, useful: Collection[int] | None = None) -> None:
+        """With `must_finish`, steps to markings from which no final marking can be reached may be left out.
+
+        So may then those by other transitions than the `useful` ones.
+        """
         self.net, self.clock = net, clock
         self.packing = packing = Packing(net)
         self.initial = packing.pack(enumerate(net.initial))
@@ -69,7 +72,9 @@ class Steps:
         self._takes = _Table(lambda number: packing.pack(net.transitions[number].takes))
         self._effect = _Table(lambda number: packing.pack(net.transitions[number].effect.items()))
         self._inputs = _Table(lambda number: packing.flags(place for place, _ in net.transitions[number].takes))
-        self._letter = {n: net.letters[t.label] for n, t in enumerate(net.transitions) if t.label is not None}
+        used = [(n, t) for n, t in enumerate(net.transitions) if useful is None or n in useful]
+        self._letter = {n: net.letters[t.label] for n, t in used if t.label is not None}
+        self._silent = [n for n, t in used if t.label is None and t.effect]
         self._index_silent_transitions()
         self._index_visible_transitions()
         self._exit_steps = _exit_steps(net) if must_finish else [0.0] * len(net.places)
@@ -95,7 +100,6 @@ class Steps:
         self._feeders: list[list[int]] = [[] for _ in places]
         self._drainers: list[list[int]] = [[] for _ in places]
         readers: list[list[int]] = [[] for _ in places]
-        self._silent = [n for n, t in enumerate(net.transitions) if t.label is None and t.effect]
         sources: list[int] = []
         for number in self._silent:
             transition = net.transitions[number]
