@@ -53,7 +53,8 @@ class Lane:
         self.spent = 0.0
         self._attempts = self._passes()
         self._paused: tuple[Finder, float] | None = None
-        self._ladder = Ladder()
+        self.ladder = Ladder()
+        """The lanes of one engine share it, as only one of them tightens in a round."""
 
     @property
     def has_work(self) -> bool:
@@ -122,12 +123,12 @@ class Lane:
         if not (self.engine.refutes and self.lazy.prove and bounds.best and bounds.scope.at_least is None):
             return None
         ceilings = (bounds.ceilings[length] for length in bounds.open)
-        low, high = max(bounds.best.value, self._ladder.hopeless), max(ceilings, default=0)
+        low, high = max(bounds.best.value, self.ladder.hopeless), max(ceilings, default=0)
         return (low, Fraction(high)) if low < high * CLOSE_ENOUGH else None
 
     def tighten(self, effort: float) -> None:
         """For the sake of the bounds at a time limit, refute values between the best and the ceiling."""
-        bounds, ladder, until = self.bounds, self._ladder, self.spent + effort
+        bounds, ladder, until = self.bounds, self.ladder, self.spent + effort
         while self.spent < until - effort / 8 and (between := self._to_tighten()):
             floor, before = ladder.rung(*between), self.spent
             refuted = self._refute_above(floor, bounds.open, until)
@@ -150,5 +151,5 @@ class Lane:
         if outcome and outcome.obstacle and floor is None:
             self.obstacles.update(dict.fromkeys(finder.lengths, outcome.obstacle))
         elif outcome and outcome.obstacle and floor is not None:
-            self._ladder.hopeless = max(self._ladder.hopeless, floor)
+            self.ladder.hopeless = max(self.ladder.hopeless, floor)
         return not outcome or outcome.obstacle is not None

@@ -111,6 +111,7 @@ class Scheduler:
                 instance = replace(instance, language=instance.language.fork(), traces=instance.traces.fork())
             bounds = Bounds(self.bounds.scope, instance.language, instance.traces)
             self._lanes[kind, part] = Lane(kind(instance), bounds, part, self._presolve or kind.uses_solver)
+            self._lanes[kind, part].ladder = self._lanes[kind, 0].ladder
         return self._lanes[kind, part]
 
     def _plan(self, shares: dict[type[Engine], float], threads: int) -> list[list[Turn]]:

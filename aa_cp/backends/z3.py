@@ -14,13 +14,16 @@ UNITS_PER_SECOND = 4_000_000
 class Z3:
     def __init__(self, model: Model, workers: int, seed: int) -> None:
         """Z3 works on one core whatever `workers` says: its parallel mode does not repeat its answers."""
-        self._model, self._news = model, News(model)
+        self._model, self._seed = model, seed
         self._context = z3.Context()
-        self._solver = z3.SolverFor("QF_FD", ctx=self._context)
-        self._solver.set(random_seed=seed, ctrl_c=False)
+        self._start()
         self._counted = 0
         self._stopped = False
         self._demands = 0
+
+    def _start(self) -> None:
+        self._news, self._solver = News(self._model), z3.SolverFor("QF_FD", ctx=self._context)
+        self._solver.set(random_seed=self._seed, ctrl_c=False)
 
     @staticmethod
     def version() -> str:
@@ -34,7 +37,7 @@ class Z3:
     def solve(self, wanted: Sequence[int], effort: float) -> Answer:
         """An objective is raised step by step under assumptions, which keeps the solver incremental."""
         before, assumptions = self._counted, list[Any]()
-        values = None
+        values, restarted = None, False
         while (left := effort * UNITS_PER_SECOND - (self._counted - before)) > 0 and not self._stopped:
             self._solver.set(rlimit=int(min(max(left, 1), 2**32 - 1)))
             try:
@@ -43,7 +46,13 @@ class Z3:
                 if outcome == z3.unsat and values is None:
                     return Answer("refuted", {}, (self._counted - before) / UNITS_PER_SECOND)
                 if outcome != z3.sat:
-                    break
+                    # A solver that was once cut short while turning integers into bits gives up on every later check.
+                    if values is not None or "giveup" not in self._solver.reason_unknown() or restarted:
+                        break
+                    self._start()
+                    self.load(self._poll)
+                    restarted = True
+                    continue
                 solution = self._solver.model()
                 values = {variable: self._read(solution, variable) for variable in wanted}
                 if self._model.objective is None:
@@ -58,6 +67,10 @@ class Z3:
     def stop(self) -> None:
         self._stopped = True
         self._context.interrupt()
+
+    def _poll(self) -> None:
+        if self._stopped:
+            raise z3.Z3Exception("stopped")
 
     def dump(self) -> str:
         objective = self._model.objective

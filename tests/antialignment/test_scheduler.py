@@ -11,6 +11,7 @@ import aa_cp
 from aa_cp import language
 from aa_cp.antialignment import lazy, scheduler, search
 from aa_cp.antialignment.lane import Lane
+from aa_cp.encoding import runs
 from aa_cp.encoding.runs import TooLarge
 from aa_cp.engines import session
 from aa_cp.engines.branching import BranchAndBound
@@ -76,6 +77,14 @@ def test_a_model_too_large_proves_nothing_but_its_projections_bound_the_value(mo
     assert result.status == "feasible"
     assert result.value_bounds[1] == Fraction(1, 2)
     assert any("too much memory" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("workers", [1, 2, 4])
+def test_the_search_ends_when_every_lane_has_met_an_obstacle(monkeypatch, workers):
+    monkeypatch.setattr(runs, "MOST_CONSTRAINTS", 0)
+    options = {"presolve": False, "net_encoding": "partial-order", "workers": workers, "time_limit": 20}
+    result = aa_cp.precision(parallel("abcde"), shuffles("abcde", 6), **options)
+    assert (result.status, result.stats.stopped) == ("feasible", None)
 
 
 @pytest.mark.parametrize("encoding", ["token-game", "partial-order"])
