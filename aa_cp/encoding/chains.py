@@ -29,7 +29,10 @@ class Chains:
         self._tables: dict[Piece, _Table] = {}
 
     def count(self, trace: Sequence[int], enough: int) -> Counter[int]:
-        """Terms whose sum is at least the matches, or `enough` if that is less. It can be just that."""
+        """Terms whose sum is at least the matches, or `enough` if that is less. It can be just that.
+
+        The caller must keep the sum below `enough`. So no table ever has to count further for a later trace.
+        """
         tables = []
         for piece in _pieces(self._whole, tuple(trace)):
             if piece not in self._tables:
@@ -106,7 +109,7 @@ class _Table:
                 self._following[other] = max(self._following[other], self._following[point] + gain)
         self.certain = max(self._least)
         """The matches that every run has."""
-        self._built: tuple[int, list[int]] = (-1, [])
+        self._built: list[int] | None = None
 
     def _sure(self, point: int) -> list[tuple[int, int]]:
         """The points whose chains reach this one in every run, with the match that they gain."""
@@ -114,17 +117,17 @@ class _Table:
         return [(other, 0) for other in self._passing[point]] + [(other, 1) for other in gaining]
 
     def literals(self, model: Model, order: Order, enough: int, clock: Clock) -> list[int]:
-        """For 1, 2, … up to `enough` at least, the variable that is true whenever there are that many matches."""
+        """For 1, 2, … up to the first `enough`, the variable that is true whenever there are that many matches."""
         if len(self._matching) == 1:
             return self._matching
-        if enough > self._built[0]:
+        if self._built is None:
             rows: list[list[int]] = []
             for point in range(len(self._matching)):
                 clock.check()
                 check_size(model)
                 rows.append(self._row(model, order, rows, point, enough))
-            self._built = enough, self._total(model, rows, enough)
-        return self._built[1]
+            self._built = self._total(model, rows, enough)
+        return self._built
 
     def _row(self, model: Model, order: Order, rows: list[list[int]], point: int, enough: int) -> list[int]:
         """The cells of a point, from 0 on."""

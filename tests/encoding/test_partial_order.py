@@ -93,9 +93,9 @@ class Case:
         )
 
     def cap(self):
-        """Traces are runs with noise. At each length, some run has just as many matches as the cap allows."""
+        """Traces are runs or earlier traces, with noise. At each length, the cap is just what some run needs."""
         rng, words = self.rng, sorted(self.words)
-        trace = list(rng.choice(words))
+        trace = list(self.caps[-1][0] if self.caps and rng.random() < 0.5 else rng.choice(words))
         for _ in range(rng.randint(0, 3)):
             trace.insert(rng.randint(0, len(trace)), rng.randrange(-1, len(self.net.labels)))
         trace = tuple(trace[rng.randint(0, 1) :])
@@ -120,13 +120,15 @@ class Case:
         return set(filter(self.keeps_caps, self.words))
 
     def solutions(self, backend="cpsat"):
-        solver, found = load_backend(backend)(self.model, 1, 0), set()
+        solver, found = load_backend(backend)(self.model, 1, 0), {}
         while True:
             solver.load(lambda: None)
             answer = solver.solve(self.runs.variables, 100)
             if answer.status == "refuted":
-                return found
-            found.add(word := self.runs.word(answer.values))
+                return set(found.values())
+            solution = tuple(answer.values.values())
+            assert solution not in found
+            found[solution] = word = self.runs.word(answer.values)
             assert self.keeps_caps(word)
             self.runs.exclude(answer.values)
 
