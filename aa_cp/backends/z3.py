@@ -24,12 +24,16 @@ class Z3:
     def _start(self) -> None:
         self._news, self._solver = News(self._model), z3.SolverFor("QF_FD", ctx=self._context)
         self._solver.set(random_seed=self._seed, ctrl_c=False)
+        self._cut_short = False
 
     @staticmethod
     def version() -> str:
         return str(z3.get_version_string())
 
     def load(self, poll: Callable[[], None]) -> None:
+        # After a check was cut short, Z3 may give up on all later ones, or return assignments that are no solutions.
+        if self._cut_short:
+            self._start()
         # Parsing text is over ten times as fast as building terms in Python.
         for first, batch in self._news.batches(poll):
             self._solver.from_string("".join(self._lines(first, batch, standard=False)))
@@ -37,7 +41,7 @@ class Z3:
     def solve(self, wanted: Sequence[int], effort: float) -> Answer:
         """An objective is raised step by step under assumptions, which keeps the solver incremental."""
         before, assumptions = self._counted, list[Any]()
-        values, restarted = None, False
+        values = None
         while (left := effort * UNITS_PER_SECOND - (self._counted - before)) > 0 and not self._stopped:
             self._solver.set(rlimit=int(min(max(left, 1), 2**32 - 1)))
             try:
@@ -46,13 +50,8 @@ class Z3:
                 if outcome == z3.unsat and values is None:
                     return Answer("refuted", {}, (self._counted - before) / UNITS_PER_SECOND)
                 if outcome != z3.sat:
-                    # A solver that was once cut short while turning integers into bits gives up on every later check.
-                    if values is not None or "giveup" not in self._solver.reason_unknown() or restarted:
-                        break
-                    self._start()
-                    self.load(self._poll)
-                    restarted = True
-                    continue
+                    self._cut_short = outcome == z3.unknown
+                    break
                 solution = self._solver.model()
                 values = {variable: self._read(solution, variable) for variable in wanted}
                 if self._model.objective is None:
@@ -67,10 +66,6 @@ class Z3:
     def stop(self) -> None:
         self._stopped = True
         self._context.interrupt()
-
-    def _poll(self) -> None:
-        if self._stopped:
-            raise z3.Z3Exception("stopped")
 
     def dump(self) -> str:
         objective = self._model.objective

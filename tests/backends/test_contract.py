@@ -129,16 +129,16 @@ def test_a_backend_tells_its_version(backend):
     assert backend.version().split(".")[0].isdigit()
 
 
-@pytest.mark.parametrize("first", [1e-5 * 3**n for n in range(8)])
-def test_a_solver_that_was_cut_short_can_go_on(backend, first):
+def test_a_solver_that_was_cut_short_can_go_on(backend):
     model = Model()
-    positions = [model.variable(8) for _ in range(8)]
+    positions = [model.variable(5) for _ in range(5)]
     for a, b in itertools.combinations(positions, 2):
         before = model.variable()
-        model.require_sum({b: 1, a: -1}, 1, 8, before)
-        model.require_sum({a: 1, b: -1}, 1, 8, -before)
-    solver = backend(model, 1, 0)
-    solve(solver, model, first)
-    answer = solve(solver, model)
-    assert answer.status == "solved"
-    assert holds(model, answer.values)
+        model.require_sum({b: 1, a: -1}, 1, 5, before)
+        model.require_sum({a: 1, b: -1}, 1, 5, -before)
+    for first in (1e-5 * 1.3**n for n in range(30)):
+        solver = backend(model, 1, 0)
+        solve(solver, model, first)
+        answer = solve(solver, model)
+        assert answer.status == "solved"
+        assert holds(model, answer.values)
