@@ -11,6 +11,8 @@ settings.register_profile(
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=1500)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
+os.environ.pop("COLUMNS", None)  # Text is wrapped to it, and the workers of pytest-xdist get one.
+
 WAYS = {
     "default": {},
     "search": {"backend": "search"},
