@@ -121,7 +121,8 @@ class Scheduler:
         shares = {k: s for k, s in shares.items() if s == 1 or s * self._effort >= k.least_effort}
         turns = []
         for kind, share in shares.items():
-            parts = max(1, int(threads * share / sum(shares.values()) + 0.65)) if self.bounds.best else 1
+            splits = self.bounds.best and self._lane(kind).engine.splits
+            parts = max(1, int(threads * share / sum(shares.values()) + 0.65)) if splits else 1
             for part in range(parts):
                 self._lane(kind, part).parts = parts
                 turns.append(Turn(self._lane(kind, part), self._effort * share / parts))

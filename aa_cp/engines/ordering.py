@@ -13,8 +13,8 @@ from aa_cp.language.automaton import Word
 from aa_cp.language.threads import threads_of
 
 WIDTHS = (1, 2, 4, 6, 9, 14, None)
-SMALL = 120_000
-"""The constraints of a model that is cheap to double."""
+SMALL, LARGE = 120_000, 350_000
+"""The constraints of a model that is cheap to double, and of one that is too large to keep between turns."""
 
 
 class OrderSolver(Engine):
@@ -64,23 +64,28 @@ class Projections(Finder):
         while choice := self._choose(request):
             width, lengths = choice
             try:
-                if not (self._model and self._model.serves(width, lengths)):
+                if fresh := not (self._model and self._model.serves(width, lengths)):
                     self._model = None
                     self._model = OrderModel(self._instance, lengths, width)
-                self.effort += self._model.load(request, lengths)
+                assert self._model
+                self.effort += (loading := self._model.load(request, lengths))
             except TooLarge:
                 self.effort += self._model.session.model.constraints * effort.CONSTRAINT if self._model else 0
                 self._model, too_long, middle = None, self._engine.too_long, lengths[len(lengths) // 2]
                 too_long |= {wider: min(middle, too_long.get(wider, middle)) for wider in WIDTHS[WIDTHS.index(width) :]}
                 continue
-            answer = self._model.session.solve(self._model.runs.variables, until - self.effort)
+            answer = self._model.session.solve(
+                self._model.runs.variables, max(until - self.effort, loading if fresh else 0)
+            )
             self.effort, self._values = self.effort + answer.effort, answer.values
             if answer.status == "solved":
                 return Candidate(self._model.runs.word(answer.values), partial=self._model.runs.projected)
             if answer.status == "refuted":
                 return Refuted("solver", self._model.traces, lengths)
-            cheap = self._model.session.model.constraints < min(SMALL, answer.effort / effort.CONSTRAINT)
-            return Undecided(more_traces=len(request.chosen) if cheap and not self._model.runs.projected else 0)
+            size, whole = self._model.session.model.constraints, not self._model.runs.projected
+            self._model = self._model if size < LARGE else None
+            cheap = whole and size < min(SMALL, answer.effort / effort.CONSTRAINT)
+            return Undecided(more_traces=len(request.chosen) if cheap else 0)
         return TOO_LARGE
 
     def _choose(self, request: Request) -> tuple[int | None, list[int]] | None:

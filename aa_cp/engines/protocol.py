@@ -149,6 +149,11 @@ class Engine(ABC):
     def load(cls, clock: Clock) -> None:
         """Load compiled code now, so that a study does not time that."""
 
+    @property
+    def splits(self) -> bool:
+        """Whether a second thread with the same engine would pay."""
+        return True
+
     def new_traces(self, chosen: int) -> int:
         """How many to add for a candidate that is too near to them, when so many are chosen."""
         return 2

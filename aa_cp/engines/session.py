@@ -16,7 +16,7 @@ class Session:
     def __init__(self, instance: Instance) -> None:
         settings, self._tally, self._clock = instance.settings, instance.tally, instance.language.clock
         self.model, self._loaded = Model(), 0
-        self._reserved = MOST_CONSTRAINTS // 2 if settings.presolve else 0
+        self._reserved = MOST_CONSTRAINTS * 2 // 3 if settings.presolve else 0
         """Left for the memory of the other engines."""
         backend = self._clock.wait_for(lambda: load_backend(settings.backend))
         self.backend = backend(self.model, settings.workers, settings.seed)

@@ -26,7 +26,7 @@ class StepSolver(Engine):
             return 0
         if settings.encoding == "auto" and language.wide and not self.instance.traces.metric.positional:
             return 0
-        return 1 if not settings.presolve else 0.1 if language.has_automaton else 0.5
+        return 1 if not settings.presolve else 0.05 if language.has_automaton else 0.5
 
     def finder(self, lengths: Sequence[int]) -> "StepModel":
         return StepModel(self.instance, lengths[0])

@@ -11,8 +11,10 @@ from aa_cp.engines.branching.nodes import OnTheFly, SearchGraph, Unrolled, grown
 from aa_cp.engines.branching.positions import CellTables
 from aa_cp.engines.branching.runner import SEARCH, Runner, load_kernels
 from aa_cp.engines.protocol import Candidate, Engine, Finder, Instance, Outcome, Refuted, Request, Undecided
+from aa_cp.language.steps import CACHE_BYTES
 
-LARGEST_POOL = 2**25
+POOL_BYTES = 320_000_000
+"""For the nogoods, less what the graph, the tables and their caches take."""
 LARGEST_STACK = 2**25
 OUT_OF_MEMORY = Undecided("the search would need too much memory")
 INCOMPLETE = Undecided("silent transitions reach more markings than can be listed")
@@ -44,6 +46,11 @@ class BranchAndBound(Engine):
     @classmethod
     def load(cls, clock: Clock) -> None:
         load_kernels(clock)
+
+    @property
+    def splits(self) -> bool:
+        """Markings are found in Python, which runs one thread at a time."""
+        return self.instance.language.has_automaton
 
     def share(self) -> float:
         language = self.instance.language
@@ -174,7 +181,8 @@ class Attempt(Finder):
 
     def _empty_or_grow_pool(self) -> None:
         pool = self._memory.stack.pool
-        if 2 * len(pool) <= LARGEST_POOL:
+        caches = 0 if isinstance(self._graph, Unrolled) else CACHE_BYTES
+        if 2 * pool.nbytes <= max(POOL_BYTES // 4, POOL_BYTES - self._graph.bytes - self._tables.bytes - caches):
             self._memory.stack = self._memory.stack._replace(pool=grown(pool, len(pool) + 1))
         else:
             self._graph.arrays.nogoods[:] = 0

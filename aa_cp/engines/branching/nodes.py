@@ -143,4 +143,8 @@ def grown(array: NDArray[np.int32], size: int, fill: int = 0) -> NDArray[np.int3
     """The same array, or a copy with room for twice the size."""
     if size <= len(array):
         return array
-    return np.concatenate([array, np.full(2 * size - len(array), fill, np.int32)])
+    larger = np.zeros(2 * size, np.int32)  # Zeros take no memory until they are written.
+    larger[: len(array)] = array
+    if fill:
+        larger[len(array) :] = fill
+    return larger
