@@ -53,7 +53,7 @@ class _Table(dict[int, int]):
             self.clear()
             self._bytes = 0
         value = self[key] = self._make(key)
-        self._bytes += value.bit_length() // 8
+        self._bytes += 100 + (key.bit_length() + value.bit_length()) // 8
         return value
 
 
@@ -120,7 +120,7 @@ class Steps:
             return self.packing.flags(reached)
 
         self._downstream = _Table(lambda place: downstream([place]))
-        self._always = downstream(sources)
+        self._always, self._spreads = downstream(sources), _Table(self._spread)
 
     def _index_visible_transitions(self) -> None:
         """Find the places on which each visible transition's step depends; concurrent branches are not among them."""
@@ -203,8 +203,11 @@ class Steps:
 
     def _markable(self, marking: int) -> int:
         """Flag at least the places that are marked or that silent transitions can mark."""
+        return self._spreads[self.packing.marked(marking)]
+
+    def _spread(self, marked: int) -> int:
         flags = self._always
-        for place in self.packing.places(self.packing.marked(marking)):
+        for place in self.packing.places(marked):
             flags |= self._downstream[place]
         return flags
 
