@@ -110,8 +110,10 @@ class Scheduler:
             if self._lanes and self._threads > 1:
                 instance = replace(instance, language=instance.language.fork(), traces=instance.traces.fork())
             bounds = Bounds(self.bounds.scope, instance.language, instance.traces)
-            self._lanes[kind, part] = Lane(kind(instance), bounds, part, self._presolve or kind.uses_solver)
-            self._lanes[kind, part].ladder = self._lanes[kind, 0].ladder
+            lane = self._lanes[kind, part] = Lane(kind(instance), bounds, part, self._presolve or kind.uses_solver)
+            lane.ladder = self._lanes[kind, 0].ladder
+            if not self._presolve and not kind.takes_all_lengths:
+                lane.lazy.chosen = dict(self.lanes[0].lazy.chosen)
         return self._lanes[kind, part]
 
     def _plan(self, shares: dict[type[Engine], float], threads: int) -> list[list[Turn]]:
