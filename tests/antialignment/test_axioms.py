@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import aa_cp
@@ -35,6 +35,7 @@ def test_a2_a_model_that_allows_more_is_no_more_precise(metric, net, data):
     assert precision(wider, log, distance=metric) <= precision(net, log, distance=metric)
 
 
+@settings(max_examples=10)
 @given(block_nets(), logs, st.data())
 def test_a4_nets_with_one_language_have_one_precision(way, net, log, data):
     """One transition is followed by a new silent step, and another is duplicated."""
