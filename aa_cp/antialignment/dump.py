@@ -6,7 +6,7 @@ from typing import Literal
 from aa_cp.antialignment.scheduling.scheduler import Scheduler
 from aa_cp.backends.sat.dimacs import dimacs_text
 from aa_cp.encoding.runs import TooLarge
-from aa_cp.engines.farthest.ordering import OrderModel
+from aa_cp.engines.farthest.ordering.solver import SolverModel
 from aa_cp.engines.farthest.protocol import Instance, Request
 from aa_cp.engines.farthest.solver import StepModel
 from aa_cp.engines.session import Session
@@ -71,7 +71,7 @@ def _traces_used(scheduler: Scheduler, length: int) -> list[int]:
 
 def _loaded(instance: Instance, request: Request, length: int) -> Session:
     if instance.settings.encoding == "partial-order":
-        order_model = OrderModel(instance, [length], width=None)
+        order_model = SolverModel(instance, [length], width=None)
         order_model.load(request, [length])
         return order_model.session
     step_model = StepModel(instance, length)

@@ -75,10 +75,10 @@ class LazyLoop:
 
     def _first_traces(self, engine: Engine, finder: Finder) -> list[int]:
         """The traces that the finder begins or goes on with. The list grows in place."""
-        if engine.uses_solver and finder.chosen is not None:
-            return finder.chosen  # Each trace enlarges a solver's model, so it gets no further guesses.
+        if engine.builds_models and finder.chosen is not None:
+            return finder.chosen  # Each trace enlarges a model, so it gets no further guesses.
         length = finder.lengths[0]
-        knows_its_needs = engine.uses_solver and length in self.chosen
+        knows_its_needs = engine.builds_models and length in self.chosen
         carried = [] if knows_its_needs else self.carried[-engine.carried_traces :]
         self.chosen[length] = finder.chosen = list(dict.fromkeys([*self.chosen.get(length, ()), *carried]))
         return finder.chosen

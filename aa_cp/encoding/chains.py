@@ -10,6 +10,7 @@ from itertools import accumulate
 
 from aa_cp.backends import Model
 from aa_cp.encoding.chain_table import ChainTable, EventsWith, chain_table
+from aa_cp.encoding.implicit_table import ImplicitTable
 from aa_cp.encoding.order import EventOrder
 from aa_cp.language.events import Part
 from aa_cp.model.letters import Word
@@ -22,12 +23,14 @@ Piece = tuple[tuple[Part, ...], Word]
 class Chains:
     """Counts matches for any number of traces."""
 
-    def __init__(self, model: Model, whole: Part, order: EventOrder, clock: Clock) -> None:
+    def __init__(self, model: Model, whole: Part, order: EventOrder, clock: Clock, implicit: bool = False) -> None:
+        self._implicit = implicit
         self._model = model
         self._whole = whole
         self._order = order
         self._clock = clock
-        self._tables: dict[Piece, ChainTable] = {}
+        self._tables: dict[Piece, ChainTable | ImplicitTable] = {}
+        self.implicit_tables: list[ImplicitTable] = []
         self._events_with: dict[tuple[Part, ...], EventsWith] = {}
 
     def count(self, trace: Sequence[int], enough: int) -> Counter[int]:
@@ -44,12 +47,16 @@ class Chains:
             terms.update(table.literals(table.certain + spare))
         return terms
 
-    def _table(self, piece: Piece) -> ChainTable:
+    def _table(self, piece: Piece) -> ChainTable | ImplicitTable:
         if piece not in self._tables:
             parts, trace = piece
             if parts not in self._events_with:
                 self._events_with[parts] = self._by_letter(parts)
-            self._tables[piece] = chain_table(self._model, self._order, self._events_with[parts], trace, self._clock)
+            events_with = self._events_with[parts]
+            if self._implicit:
+                self._tables[piece] = ImplicitTable(self._model, events_with, trace, self.implicit_tables)
+            else:
+                self._tables[piece] = chain_table(self._model, self._order, events_with, trace, self._clock)
         return self._tables[piece]
 
     def _by_letter(self, parts: Sequence[Part]) -> EventsWith:

@@ -6,8 +6,9 @@ Events that do not happen are ordered too. Any run can be extended by them, as i
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aa_cp.backends import TRUE, Model
+from aa_cp.backends import FALSE, TRUE, Model
 from aa_cp.encoding.chain_kernel import ConcurrentPairs
 from aa_cp.encoding.runs import check_size
 from aa_cp.language.events import Part, bits_of
@@ -25,7 +26,9 @@ EventPairs = list[tuple[int, int]]
 class EventOrder:
     """A total order of the events of a part. Their numbers are their places in `events`, a possible order."""
 
-    def __init__(self, model: Model, whole: Part, clock: Clock) -> None:
+    def __init__(self, model: Model, whole: Part, clock: Clock, implicit: bool = False) -> None:
+        """If `implicit`, nothing in the model makes the order transitive. Whoever solves it must see to that."""
+        self._implicit = implicit
         self.events = whole.events
         self.variables: list[int] = []
         self._model = model
@@ -40,8 +43,11 @@ class EventOrder:
         for part in series:
             if part.parallel:
                 self._encode(part)
-        keys = [higher * len(self.events) - lower for lower, higher in self._literals]
-        self.pairs = ConcurrentPairs(np.array(keys, np.int64), np.array(self.variables, np.int32), len(self.events))
+        self._concurrent = np.array(list(self._literals), np.int64).reshape(-1, 2).T
+        """Beside `variables`, the lower and the higher number of each pair."""
+        lower, higher = self._concurrent
+        keys = higher * len(self.events) - lower
+        self.pairs = ConcurrentPairs(keys, np.array(self.variables, np.int32), len(self.events))
         """The same variables for the kernels. The pairs were made by rising `higher`, and then by falling `lower`."""
 
     def before(self, first: Part, second: Part) -> int:
@@ -53,14 +59,22 @@ class EventOrder:
             return self._literals.get((first, second), TRUE)
         return -self._literals.get((second, first), TRUE)
 
+    def matrix(self) -> NDArray[np.int32]:
+        """`before` for all pairs of events, by their numbers. No event comes before itself."""
+        count = len(self.events)
+        matrix = np.where(np.triu(np.ones((count, count), bool), 1), TRUE, FALSE).astype(np.int32)
+        lower, higher = self._concurrent
+        matrix[lower, higher] = self.pairs.variables
+        matrix[higher, lower] = -self.pairs.variables
+        return matrix
+
     def sorted(self, values: Mapping[int, int]) -> list[Part]:
         """The events as a solution orders them. An event's rank is the number of those that come before it."""
-        ranks = list(range(len(self.numbers)))
-        for (lower, higher), literal in self._literals.items():
-            if not values[literal]:
-                ranks[lower] += 1
-                ranks[higher] -= 1
-        return sorted(self.events, key=lambda event: ranks[self.numbers[event]])
+        count = len(self.events)
+        in_order = np.fromiter(map(values.__getitem__, self.variables), bool, len(self.variables))
+        lower, higher = self._concurrent[:, ~in_order]
+        ranks = np.arange(count) + np.bincount(lower, minlength=count) - np.bincount(higher, minlength=count)
+        return [self.events[number] for number in np.argsort(ranks, kind="stable")]
 
     def _encode(self, part: Part) -> None:
         """Order the events of one parallel part. Here and below they are numbered within it, from `start` on."""
@@ -72,6 +86,8 @@ class EventOrder:
             variable = self._model.variable()
             self.variables.append(variable)
             self._literals[start + lower, start + higher] = variable
+        if self._implicit:
+            return
         # The pairs that the net orders, with no event between them.
         fixed = [(last, event) for event, earlier in enumerate(part.earlier) for last in _latest(earlier, part.earlier)]
         self._respect(start, len(part.events), fixed, pairs)

@@ -28,7 +28,10 @@ class PartialOrder:
     A projection counts too few matches, if anything. So if no solution keeps the caps, no run does.
     """
 
-    def __init__(self, model: Model, language: Language, lengths: Collection[int], width: int | None = None) -> None:
+    def __init__(
+        self, model: Model, language: Language, lengths: Collection[int], width: int | None = None, implicit: bool = False
+    ) -> None:
+        """An `implicit` model lacks the clauses for transitivity and for chains. Only `engines/learning` can solve it."""
         self._model = model
         self._language = language
         self._clock = language.clock
@@ -46,12 +49,13 @@ class PartialOrder:
         self.projected = ordered is not self._whole
         self.letters = ordered.letters
         """Those that the ordered events can show; no others can match."""
-        self._order = EventOrder(model, ordered, self._clock)
-        self._chains = Chains(model, ordered, self._order, self._clock)
+        self.order = EventOrder(model, ordered, self._clock, implicit)
+        self._chains = Chains(model, ordered, self.order, self._clock, implicit)
+        self.implicit_tables = self._chains.implicit_tables
         self._reaches = self._tie_length()
         if threads:
             threads.require_ending(unless=self._reaches[longest] if unfinished else FALSE)
-            threads.require_tokens(self._order)
+            threads.require_tokens(self.order)
 
     @cached_property
     def _shown(self) -> list[int]:
@@ -122,7 +126,7 @@ class PartialOrder:
         model = self._model
         earlier: Counter[int] = Counter()
         for other in happens:
-            before = FALSE if other is event else self._order.before(other, event)
+            before = FALSE if other is event else self.order.before(other, event)
             if before != FALSE:
                 earlier[literal_for_both(model, happens[other], before)] += 1
         certain = earlier.pop(TRUE, 0)
@@ -138,11 +142,11 @@ class PartialOrder:
     @property
     def variables(self) -> list[int]:
         """Those whose values `word` and `exclude` need."""
-        return [*dict.fromkeys(self._shown), *self._order.variables]
+        return [*dict.fromkeys(self._shown), *self.order.variables]
 
     def word(self, values: Mapping[int, int]) -> Word:
         """A solution's word. The steps that a projection leaves out come last, with a letter that matches nothing."""
-        events = self._order.sorted(values)
+        events = self.order.sorted(values)
         word = tuple(letter for event in events for letter, literal in event.literals.items() if values[literal])
         length = sum(values[literal] for literal in self._shown)
         blank = len(self._language.net.labels)
@@ -154,9 +158,9 @@ class PartialOrder:
         def happens(event: Part) -> bool:
             return any(values[literal] for literal in event.literals.values())
 
-        events = filter(happens, self._order.sorted(values))
+        events = filter(happens, self.order.sorted(values))
         other_letter = [-literal if values[literal] else literal for literal in dict.fromkeys(self._shown)]
-        other_order = [self._order.before(second, first) for first, second in pairwise(events)]
+        other_order = [self.order.before(second, first) for first, second in pairwise(events)]
         self._model.require_any([*other_letter, *other_order])
 
 

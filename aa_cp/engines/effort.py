@@ -16,6 +16,14 @@ UNROLLED_EDGE = 8 * KERNEL_WORK
 """Laying out an edge of the automaton for one number of steps left."""
 EXPANDED_EDGE = 1e-5
 """An edge that the branch and bound finds on the fly, and as much again for every hundred places of the net."""
+LEARNING_WORK = 1.5e-9
+"""A unit of work in the compiled clause-learning search."""
+IMPLICIT_ITEM = 2e-6
+"""Building a variable or a constraint of its model."""
+LAYOUT = 1e-3
+LAID_OUT_TERM = 1e-6
+LAID_OUT_PAIR = 5e-9
+"""Laying out a model for that search, and more for each point and term, and for each pair of rows."""
 ANNEALING_WORK = 2e-9
 """A unit of work in the compiled local search."""
 

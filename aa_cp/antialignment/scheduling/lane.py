@@ -73,7 +73,7 @@ class Lane:
         self._pass: Iterator[PlannedAttempt] = iter(())
         self._interrupted: PlannedAttempt | None = None
         self._set_aside: Finder | None = None
-        """The first finder of a solver that has used up its allowance. The next pass goes on with its cubes."""
+        """The first finder with a model that has used up its allowance. The next pass goes on with that model."""
         self._advance = 0.0
         """What its finders have completed of refutations that are not yet whole, in this turn."""
         self.divisible = False
@@ -127,7 +127,7 @@ class Lane:
             self._interrupted = None
             if not settled and finder.effort < attempt.allowance:
                 self._interrupted = attempt
-            elif not settled and self.engine.uses_solver and not self._has_set_aside:
+            elif not settled and self.engine.builds_models and not self._has_set_aside:
                 self._set_aside = finder
 
     def tighten(self, effort: float) -> None:

@@ -8,12 +8,14 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from aa_cp.backends import TRUE, Model
 from aa_cp.backends.clauses import clause_arrays
+from aa_cp.backends.interface import Sum
 from aa_cp.engines import effort
 from aa_cp.engines.cubes import kernel
+from aa_cp.engines.inequalities import Inequality, codes_of, inequalities_of
 from aa_cp.support.clock import Clock
 from aa_cp.support.compiler import Kernel
 
@@ -28,9 +30,6 @@ PLAIN_TERMS = 5_000
 """A smaller model is not worth loading the compiled kernel for."""
 LARGEST_WEIGHT = 2**30
 """A sum whose weights add up to more is left out, so that every slack fits into 32 bits."""
-
-Inequality = tuple[dict[int, int], int]
-"""The weight of each literal, and the most that those of the true ones may add up to."""
 
 
 class _Split(NamedTuple):
@@ -89,19 +88,14 @@ class Splitter:
     def _ranked(self, cube: Cube, variables: Sequence[int]) -> list[_Split]:
         """The variables that can still have both values, by the product of their consequences, the greatest first."""
         self._clock.check()
-        probes = _codes_of([literal for variable in variables for literal in (variable, -variable)])
+        probes = codes_of([literal for variable in variables for literal in (variable, -variable)])
         counts = np.zeros(len(probes), np.int32)
         state = kernel.Assignment(np.zeros(self._codes, np.int32), np.zeros(self._codes, np.int32), self._limits.copy())
-        COUNT_CONSEQUENCES(self._constraints, state, _codes_of(cube), probes, counts)
+        COUNT_CONSEQUENCES(self._constraints, state, codes_of(cube), probes, counts)
         uses_of_literal = len(self._constraints.code) / self._codes
         self.effort += (len(self._limits) + int(counts.sum()) * uses_of_literal) * effort.PROPAGATION
         splits = map(_Split, variables, counts[0::2].tolist(), counts[1::2].tolist())
         return sorted((split for split in splits if split.merit), key=lambda split: -split.merit)
-
-
-def _codes_of(literals: ArrayLike) -> NDArray[np.int32]:
-    signed = np.asarray(literals, np.int32)
-    return np.asarray(2 * np.abs(signed) + (signed < 0), np.int32)
 
 
 def _constraints_of(model: Model, codes: int) -> tuple[kernel.Constraints, NDArray[np.int32]]:
@@ -113,7 +107,7 @@ def _constraints_of(model: Model, codes: int) -> tuple[kernel.Constraints, NDArr
     def joined(of_clauses: NDArray[Any], of_others: list[int]) -> NDArray[np.int32]:
         return np.concatenate([of_clauses, np.array(of_others, np.int32)], dtype=np.int32)
 
-    code = _codes_of(joined(-clause_literals, [literal for terms, _ in others for literal in terms]))
+    code = codes_of(joined(-clause_literals, [literal for terms, _ in others for literal in terms]))
     weight = joined(np.ones_like(clause_literals), [weight for terms, _ in others for weight in terms.values()])
     ends = [int(offsets[-1]) + end for end in accumulate(len(terms) for terms, _ in others)]
     first_term = joined(offsets, ends)
@@ -130,19 +124,10 @@ def _constraints_of(model: Model, codes: int) -> tuple[kernel.Constraints, NDArr
 
 
 def _inequalities(model: Model) -> Iterator[Inequality]:
-    """The at-most-one groups, and both sides of each sum of Booleans that always holds. Other sums are left out."""
-    for group in model.exclusions:
-        if group:
-            yield dict.fromkeys(group, 1), 1
-    for terms, low, high, when in model.sums:
-        only_booleans = all(model.uppers[variable - 1] == 1 for variable in terms)
-        if when == TRUE and only_booleans and sum(map(abs, terms.values())) < LARGEST_WEIGHT:
-            yield _at_most(dict(terms), high)
-            yield _at_most({variable: -factor for variable, factor in terms.items()}, -low)
+    """The at-most-one groups, and the sums of Booleans that always hold. Other sums are left out."""
 
+    def fits(constraint: Sum) -> bool:
+        only_booleans = all(model.uppers[variable - 1] == 1 for variable in constraint.terms)
+        return constraint.when == TRUE and only_booleans and sum(map(abs, constraint.terms.values())) < LARGEST_WEIGHT
 
-def _at_most(factors: dict[int, int], limit: int) -> Inequality:
-    """A negative factor becomes a weight on the negated variable, as `−x` is `not x` less 1."""
-    weights = {variable if factor > 0 else -variable: abs(factor) for variable, factor in factors.items()}
-    limit -= sum(factor for factor in factors.values() if factor < 0)
-    return weights, max(-1, min(limit, LARGEST_WEIGHT))
+    return inequalities_of(model.exclusions, filter(fits, model.sums))

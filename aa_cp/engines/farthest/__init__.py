@@ -2,9 +2,9 @@
 
 from aa_cp.engines.farthest.annealing import LocalSearch
 from aa_cp.engines.farthest.branching import BranchAndBound
-from aa_cp.engines.farthest.ordering import OrderSolver
+from aa_cp.engines.farthest.ordering import OrderSearch, OrderSolver
 from aa_cp.engines.farthest.protocol import Engine
 from aa_cp.engines.farthest.solver import StepSolver
 
-ENGINES: list[type[Engine]] = [BranchAndBound, LocalSearch, OrderSolver, StepSolver]
+ENGINES: list[type[Engine]] = [BranchAndBound, LocalSearch, OrderSearch, OrderSolver, StepSolver]
 """The scheduler uses all of these. The first works alone in the first rounds, where most questions end."""

@@ -150,6 +150,8 @@ class Engine(ABC):
     """A turn with less effort does not pay for starting the engine."""
     uses_solver: ClassVar[bool] = False
     """With `--no-presolve`, only the refutations of such engines count."""
+    builds_models: ClassVar[bool] = False
+    """Whether its finders hold a constraint model, which each trace enlarges and which is dear to begin again."""
     refutes: ClassVar[bool] = True
     """False for an engine that only finds runs."""
     takes_all_lengths: ClassVar[bool] = False

@@ -27,6 +27,7 @@ class StepSolver(Engine):
     first_effort = 20.0
     least_effort = 0.4
     uses_solver = True
+    builds_models = True
 
     @classmethod
     def load(cls, clock: Clock) -> None:

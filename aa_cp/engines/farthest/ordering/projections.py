@@ -1,4 +1,4 @@
-"""The solver on the net encoding `partial-order`: many lengths at once, and projections of the net before the whole.
+"""What the engines on the order of events have in common: many lengths at once, and projections of the net before the whole.
 
 A *projection* of width `w` keeps only `w` of the threads that run in parallel; the other events match nothing. Leaving
 events out can only lose matches, so every run that keeps the caps gives a solution of the projection. A refutation of
@@ -6,42 +6,26 @@ the projection therefore holds for the net. A solution proves nothing: the proje
 and a wider one is tried.
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from aa_cp.encoding.kernels import CHAIN_KERNELS
-from aa_cp.encoding.partial_order import PartialOrder
 from aa_cp.encoding.runs import TooLarge
 from aa_cp.engines import effort
-from aa_cp.engines.cubes import Conquest
-from aa_cp.engines.farthest.annealing.scout import Scout
+from aa_cp.engines.farthest.ordering.model import OrderModel, Width
 from aa_cp.engines.farthest.protocol import Candidate, Engine, Finder, Instance, Outcome, Refuted, Request, Undecided
 from aa_cp.engines.session import MODEL_TOO_LARGE
 from aa_cp.language.threads import threads_of
 from aa_cp.model.letters import Word
-from aa_cp.support.clock import Clock
-
-Width = int | None
-"""The threads that a projection keeps; None for the whole net."""
 
 WIDTHS: tuple[Width, ...] = (1, 2, 4, 6, 9, 14, None)
 """In the order in which they are tried."""
-SMALL = 120_000
-"""A model with fewer constraints is cheap enough to be given twice the traces."""
-CONSTRAINTS_PER_LOSS = 150_000
-"""That is done only once it has lost a unit of effort in calls that were cut short for each so many of them."""
-LEAST_SCOUTED = 20_000
-"""The solver finds the candidates of a model with fewer constraints fast enough itself."""
-SCOUTING_PER_CONSTRAINT = 1e-6
-"""The scout may search in vain for about as long as the solver would need to read the model."""
 FEWEST_THREADS = 3
 """A net with fewer has so few interleavings that the other engines do better."""
 SHARE_WITHOUT_BLOCKS = 0.3
 """Without a process tree, the model is larger and may have solutions that are no runs."""
-FEWEST_NEW_TRACES = 4
 LENGTH_FACTOR = 1.3
 LENGTH_MARGIN = 4
 """One model serves the lengths up to `LENGTH_FACTOR` times its shortest, plus so many steps."""
@@ -54,13 +38,11 @@ class CoarseSolution(NamedTuple):
     value: Fraction
 
 
-class OrderSolver(Engine):
+class OrderEngine(Engine):
     """Remembers at which lengths each projection has proved too coarse, or its model too large."""
 
-    carried_traces = 400
     first_effort = 20.0
-    least_effort = 0.05
-    uses_solver = True
+    builds_models = True
     takes_all_lengths = True
 
     def __init__(self, instance: Instance) -> None:
@@ -69,17 +51,14 @@ class OrderSolver(Engine):
         self._too_long: dict[Width, int] = {}
         """For some widths, the length from which on no model is built, as it would be too large."""
 
-    @classmethod
-    def load(cls, clock: Clock) -> None:
-        CHAIN_KERNELS.load(clock)
+    @abstractmethod
+    def new_model(self, lengths: Sequence[int], width: Width) -> OrderModel:
+        """Raise `TooLarge` if it would not fit."""
 
-    def share(self) -> float:
-        settings = self.instance.settings
+    @property
+    def suitability(self) -> float:
+        """Its share, unless the settings say otherwise."""
         language = self.instance.language
-        if settings.encoding == "partial-order":
-            return 1
-        if settings.backend == "search" or settings.encoding != "auto":
-            return 0
         if self.instance.traces.metric.positional or self._threads < FEWEST_THREADS:
             return 0
         if language.blocks and language.prefix is None:
@@ -88,16 +67,12 @@ class OrderSolver(Engine):
 
     @property
     def splits(self) -> bool:
-        """One model serves many lengths, and further cores take its cubes."""
+        """One model serves many lengths, and further cores share the work on it."""
         return False
 
     @cached_property
     def _threads(self) -> int:
         return len(threads_of(self.instance.language.net))
-
-    def new_traces(self, chosen: int) -> int:
-        """A call of the solver is dear, so the chosen traces grow by half at a time."""
-        return max(FEWEST_NEW_TRACES, chosen // 2)
 
     def finder(self, lengths: Sequence[int]) -> "Projections":
         """Loops are unrolled for a model's longest length, so that must not be far above its shortest."""
@@ -129,16 +104,16 @@ class OrderSolver(Engine):
 class Projections(Finder):
     """The longest runs have the lowest caps. A narrow projection refutes those, so a wider one has less to unroll."""
 
-    def __init__(self, engine: OrderSolver, lengths: Sequence[int]) -> None:
+    def __init__(self, engine: OrderEngine, lengths: Sequence[int]) -> None:
         self.lengths = lengths
         self._engine = engine
         self._model: OrderModel | None = None
         self._solution: Mapping[int, int] = {}
-        """The solver's values for the last candidate."""
+        """The values for the last candidate."""
 
     @property
     def divisible(self) -> bool:
-        return self._model is not None and self._model.conquest.divisible
+        return self._model is not None and self._model.divisible
 
     def find(self, request: Request, until: float) -> Outcome:
         while choice := self._engine.narrowest(request):
@@ -147,7 +122,7 @@ class Projections(Finder):
                 outcome = self._solve(request, width, lengths, until)
             except TooLarge:
                 if self._model:
-                    self.effort += self._model.session.model.constraints * effort.CONSTRAINT
+                    self.effort += self._model.model.constraints * effort.CONSTRAINT
                 self._model = None
                 self._engine.note_too_large(width, lengths)
                 continue
@@ -156,48 +131,28 @@ class Projections(Finder):
         return Undecided(MODEL_TOO_LARGE)
 
     def _solve(self, request: Request, width: Width, lengths: Sequence[int], until: float) -> Outcome | None:
-        """None if the projection turns out to be too coarse without a call of the solver."""
+        """None if the projection turns out to be too coarse without being solved."""
         if self._model is None or not self._model.serves(width, lengths):
             self._model = None  # Free the old model's memory before the new one is built.
-            self._model = OrderModel(self._engine.instance, lengths, width)
+            self._model = self._engine.new_model(lengths, width)
         model = self._model
         if model.runs.projected and self._incumbent_escapes(model, request, lengths):
             return None
         self.effort += model.load(request, lengths)
         if self.effort >= until:
             return Undecided()
-        return self._scout(model, replace(request, lengths=lengths)) or self._call_solver(model, request, lengths)
-
-    def _scout(self, model: "OrderModel", request: Request) -> Candidate | None:
-        instance = self._engine.instance
-        constraints = model.session.model.constraints
-        if model.runs.projected or constraints < LEAST_SCOUTED or not Scout.serves(instance, request):
-            return None
-        if model.scout is None:
-            model.scout = Scout(instance)
-        effort_before = model.scout.effort
-        candidate = model.scout.search(request, constraints * SCOUTING_PER_CONSTRAINT)
-        self.effort += model.scout.effort - effort_before
-        return candidate
-
-    def _call_solver(self, model: "OrderModel", request: Request, lengths: Sequence[int]) -> Outcome:
-        conquest = model.conquest
-        refuted_before = conquest.refuted_share
-        answer = conquest.solve(model.runs.variables, self.cores)
+        refuted_before = model.refuted_share
+        answer = model.solve(until - self.effort, self.cores)
         self.effort += answer.effort
-        self.advance += conquest.refuted_share - refuted_before
+        self.advance += model.refuted_share - refuted_before
         self._solution = answer.values
         if answer.status == "solved":
             return Candidate(model.runs.word(answer.values), partial=model.runs.projected)
         if answer.status == "refuted":
-            return Refuted("solver", model.traces, lengths)
-        # More traces make a refutation easier. A small model that has proved hard can afford twice as many.
-        affordable = min(SMALL, conquest.lost * CONSTRAINTS_PER_LOSS)
-        if model.session.model.constraints < affordable and not model.runs.projected:
-            return Undecided(more_traces=len(request.chosen))
-        return Undecided()
+            return Refuted(model.solved_by, model.traces, lengths)
+        return Undecided(more_traces=model.wanted_traces(len(request.chosen)))
 
-    def _incumbent_escapes(self, model: "OrderModel", request: Request, lengths: Sequence[int]) -> bool:
+    def _incumbent_escapes(self, model: OrderModel, request: Request, lengths: Sequence[int]) -> bool:
         """Note the projection as too coarse, if the incumbent meets the goal once the omitted letters match nothing."""
         if request.incumbent is None:
             return False
@@ -221,47 +176,3 @@ class Projections(Finder):
         else:
             self._model.runs.exclude(self._solution)
         return True
-
-
-class OrderModel:
-    """The model of one width. It only ever gains constraints: traces join, caps fall and lengths drop out."""
-
-    def __init__(self, instance: Instance, lengths: Sequence[int], width: Width) -> None:
-        self.width = width
-        self.session = instance.new_session()
-        self.conquest = Conquest(self.session, instance.tally, instance.language.clock)
-        self.scout: Scout | None = None
-        self.runs = PartialOrder(self.session.model, instance.language, lengths, width)
-        self._caps: dict[int, Mapping[int, int]] = {}
-        """For each trace in the model, the cap that is required at each length."""
-        instance.tally.encodings.add("partial-order")
-
-    @property
-    def traces(self) -> list[int]:
-        return list(self._caps)
-
-    def serves(self, width: Width, lengths: Sequence[int]) -> bool:
-        """Whether it holds these lengths, and is worth keeping.
-
-        Once its longest length has dropped out, a new model is smaller. But it would lack the refuted cubes.
-        """
-        if width != self.width or not set(lengths) <= set(self.runs.lengths):
-            return False
-        return lengths[-1] == self.runs.lengths[-1] or self.conquest.refuted_share > 0
-
-    def load(self, request: Request, lengths: Sequence[int]) -> float:
-        """Bring the model and the backend up to date, and return the effort."""
-        traces = request.traces
-        self.runs.keep(lengths)
-        caps_at = {length: request.caps(length) for length in lengths}
-        for trace in request.chosen:
-            if not any(trace in caps for caps in caps_at.values()):
-                continue
-            # At a length where the trace has no cap, a run may match as much as it can.
-            caps = {length: caps_at[length].get(trace, min(length, traces.sizes[trace])) for length in lengths}
-            already_required = caps.items() <= self._caps.get(trace, {}).items()
-            if not already_required:
-                self._caps[trace] = caps
-                self.runs.cap(traces.letters(trace), caps, traces.metric.positional)
-                self.session.check_size()
-        return self.session.load()

@@ -1,0 +1,80 @@
+"""The order search: our own clause-learning search on the partial-order model. See `engines/learning`."""
+
+from collections.abc import Sequence
+
+from aa_cp.backends import Answer, Model
+from aa_cp.encoding.partial_order import PartialOrder
+from aa_cp.encoding.runs import check_size
+from aa_cp.engines import effort
+from aa_cp.engines.farthest.ordering.model import OrderModel, Width
+from aa_cp.engines.farthest.ordering.projections import OrderEngine
+from aa_cp.engines.farthest.protocol import Instance
+from aa_cp.engines.learning import Team, load_kernel
+from aa_cp.support.clock import Clock
+
+FEWEST_NEW_TRACES = 16
+NEW_PER_CHOSEN = 0.25
+HARD = 0.03
+"""A model is worth more cores, and worth keeping, once its search has had so much effort."""
+
+
+class OrderSearch(OrderEngine):
+    """It gives way to the solver where the settings name a net encoding, or leave the proof to the solver."""
+
+    carried_traces = 32
+
+    @classmethod
+    def load(cls, clock: Clock) -> None:
+        load_kernel(clock)
+
+    def share(self) -> float:
+        settings = self.instance.settings
+        may_prove = settings.presolve or settings.backend == "search"
+        return self.suitability if may_prove and settings.encoding == "auto" else 0
+
+    def new_traces(self, chosen: int) -> int:
+        """Traces are followed 64 at a time, so a few more cost little."""
+        return max(FEWEST_NEW_TRACES, int(NEW_PER_CHOSEN * chosen))
+
+    def new_model(self, lengths: Sequence[int], width: Width) -> "SearchModel":
+        return SearchModel(self.instance, lengths, width)
+
+
+class SearchModel(OrderModel):
+    """An implicit model, with the team that searches it."""
+
+    solved_by = "order search"
+
+    def __init__(self, instance: Instance, lengths: Sequence[int], width: Width) -> None:
+        model = Model()
+        runs = PartialOrder(model, instance.language, lengths, width, implicit=True)
+        super().__init__(model, runs, width)
+        seed = instance.settings.seed
+        self._team = Team(model, runs.order, runs.implicit_tables, seed, instance.tally, instance.language.clock)
+        self._searched = 0.0
+        self._built = 0
+        """The variables and constraints whose effort has been counted."""
+
+    @property
+    def divisible(self) -> bool:
+        return self.has_progress
+
+    @property
+    def has_progress(self) -> bool:
+        return self._searched >= HARD
+
+    def solve(self, allowance: float, cores: int) -> Answer:
+        answer = self._team.solve(self.runs.variables, allowance, cores)
+        self._searched += answer.effort
+        return answer
+
+    def wanted_traces(self, chosen: int) -> int:
+        return 0
+
+    def _check_size(self) -> None:
+        check_size(self.model)
+
+    def _hand_over(self) -> float:
+        built_before = self._built
+        self._built = len(self.model.uppers) + self.model.constraints
+        return (self._built - built_before) * effort.IMPLICIT_ITEM + self._team.load()

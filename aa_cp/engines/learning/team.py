@@ -1,0 +1,126 @@
+"""The search on one core or several.
+
+Each core searches the whole model, from first decisions of its own. All work side by side for a short *shift*, and then
+each takes in the short clauses that the others have learnt. A learnt clause follows from the model, so it holds whoever
+has learnt it, and any member's answer is the team's. Shifts end after a counted amount of work, so the outcome repeats.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from aa_cp.backends import Answer, Model
+from aa_cp.backends.clauses import clause_arrays
+from aa_cp.encoding.implicit_table import ImplicitTable
+from aa_cp.encoding.order import EventOrder
+from aa_cp.engines import effort
+from aa_cp.engines.inequalities import codes_of
+from aa_cp.engines.learning import kernel
+from aa_cp.engines.learning.arrays import Lists, Problem
+from aa_cp.engines.learning.problem import Layout, numbers
+from aa_cp.engines.learning.searcher import SEARCH, Searcher, selected
+from aa_cp.engines.parallel import side_by_side
+from aa_cp.engines.tally import Tally
+from aa_cp.support.clock import Clock
+
+SHIFT = 0.02
+"""The effort between two exchanges of clauses."""
+SOLO_EFFORT = 0.01
+"""The first member gets help only once it has been at the same model for so long. Most calls end sooner."""
+LONGEST_SHARED = 30
+"""In literals."""
+
+
+def load_kernel(clock: Clock) -> None:
+    SEARCH.load(clock)
+
+
+class Team:
+    """Add to the model, then `load` and `solve`, as often as needed."""
+
+    def __init__(
+        self, model: Model, order: EventOrder, tables: Sequence[ImplicitTable], seed: int, tally: Tally, clock: Clock
+    ) -> None:
+        """All variables must be Booleans. `tables` is the list to which the model's tables are added."""
+        self._model = model
+        self._layout = Layout(model, order, tables)
+        self._seed = seed
+        self._tally = tally
+        self._clock = clock
+        self._loaded: tuple[Problem, Lists] | None = None
+        self._loaded_size = (0, 0)
+        self._members = [Searcher(seed or None)]
+        self._current = 0
+        """So many members have begun on the loaded model."""
+        self.stalled = 0.0
+        """The effort since the model last grew."""
+
+    def load(self) -> float:
+        """Take in what the model has gained, and return the effort. Raise `TooLarge` if there is no room for it."""
+        model = self._model
+        size = (len(model.uppers), model.constraints)
+        if size == self._loaded_size:
+            return 0
+        assert max(model.uppers) == 1
+        load_kernel(self._clock)
+        literals, offsets = clause_arrays(model)
+        problem = self._layout.problem()
+        self._loaded = problem, Lists(numbers(offsets), codes_of(literals))
+        self._loaded_size = size
+        self._current = 0
+        self.stalled = 0
+        terms = len(problem.tables.position) + len(problem.sums.lowest)
+        return effort.LAYOUT + terms * effort.LAID_OUT_TERM + len(problem.tables.precedes) * effort.LAID_OUT_PAIR
+
+    def solve(self, wanted: Sequence[int], allowance: float, cores: int) -> Answer:
+        """Search for so much effort on each core. If the answer is unknown, the next call goes on from there."""
+        started = self._clock.seconds
+        try:
+            return self._solve(wanted, allowance, cores)
+        finally:
+            self._tally.solve_seconds += self._clock.seconds - started
+
+    def _solve(self, wanted: Sequence[int], allowance: float, cores: int) -> Answer:
+        spent = 0.0
+        while spent < allowance:
+            members = self._muster(1 if self.stalled < SOLO_EFFORT else cores)
+            shift = min(SOLO_EFFORT if self.stalled < SOLO_EFFORT else SHIFT, allowance - spent)
+            outcomes = self._work_shift(members, shift)
+            cost = max(work for _, work in outcomes) * effort.LEARNING_WORK
+            spent += cost
+            self.stalled += cost
+            for member, (event, _) in zip(members, outcomes, strict=True):
+                if event == kernel.REFUTED:
+                    return Answer("refuted", {}, spent)
+                if event == kernel.SOLVED:
+                    is_true = member.state.trail.value[codes_of(wanted)] > 0
+                    return Answer("solved", dict(zip(wanted, is_true.tolist(), strict=True)), spent)
+        return Answer("unknown", {}, spent)
+
+    def _muster(self, cores: int) -> list[Searcher]:
+        """A member for each core, at work on the loaded model."""
+        assert self._loaded
+        self._members += [Searcher(self._seed + number) for number in range(len(self._members), cores)]
+        for member in self._members[self._current : cores]:
+            member.begin(*self._loaded)
+        self._current = max(self._current, cores)
+        return self._members[:cores]
+
+    def _work_shift(self, members: Sequence[Searcher], shift: float) -> list[tuple[int, int]]:
+        """For each member, the kernel's event and the work done."""
+        if len(members) > 1:
+            _exchange(members)
+        conflicts_before = sum(member.conflicts for member in members)
+        jobs = [partial(member.run, int(shift / effort.LEARNING_WORK) + 1, self._clock) for member in members]
+        outcomes = side_by_side(jobs, len(members), self._clock)
+        self._tally.nodes += sum(member.conflicts for member in members) - conflicts_before
+        return outcomes
+
+
+def _exchange(members: Sequence[Searcher]) -> None:
+    news = [member.news() for member in members]
+    short = [selected(clauses, np.diff(clauses.first) <= LONGEST_SHARED) for clauses in news]
+    for number, member in enumerate(members):
+        for clauses in short[:number] + short[number + 1 :]:
+            member.adopt(clauses)
