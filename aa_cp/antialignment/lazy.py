@@ -66,7 +66,7 @@ class LazyLoop:
                 self._record_refutation(replace(request, lengths=refuted), outcome, finder.unreplayed)
                 lengths = [length for length in lengths if length not in refuted]
             elif isinstance(outcome, Undecided):
-                self._choose_near_incumbent(chosen, outcome.more_traces)
+                self._choose_more(chosen, outcome)
                 self.carried = list(chosen)
                 self._record_trace_bounds(finder, lengths)
                 return outcome
@@ -89,12 +89,14 @@ class LazyLoop:
             return goal
         return Goal(target, strict=True)
 
-    def _choose_near_incumbent(self, chosen: list[int], count: int) -> None:
-        """Add so many traces, those nearest to the incumbent first."""
+    def _choose_more(self, chosen: list[int], undecided: Undecided) -> None:
+        """Add the traces that the finder asks for, the nearest first."""
         best = self.bounds.best
         traces = self.bounds.traces
-        if count and best:
-            near = traces.nearest(best.word, len(chosen) + count, traces.scoring.objective)
+        word = undecided.near or (best.word if best else None)
+        count = undecided.more_traces
+        if count and word is not None:
+            near = traces.nearest(word, len(chosen) + count, traces.scoring.objective)
             chosen += [trace for trace in near if trace not in chosen][:count]
 
     def _take_candidate(

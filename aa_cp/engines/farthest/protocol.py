@@ -95,6 +95,8 @@ class Undecided(NamedTuple):
     """Why more effort would not help; None if the effort simply ran out."""
     more_traces: int = 0
     """The finder asks for so many more chosen traces, as they would make a refutation easier."""
+    near: Word | None = None
+    """The word to which they should be nearest; by default the incumbent."""
 
 
 Outcome = Candidate | Refuted | Undecided

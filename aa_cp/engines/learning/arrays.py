@@ -62,6 +62,9 @@ class Tables(NamedTuple):
     """`[row]`: its event, and the code that says that the event happens with the row's letter."""
     matched_by: Lists
     """For each code, the rows whose `matching` it is."""
+    first_row: Array
+    last_row: Array
+    """`[bundle]`: where the rows of its tables begin and end."""
     precedes: Array
     """`[bundle, side, row, row]`: the tables in whose traces, read from that side, the first row comes first."""
     points: Lists

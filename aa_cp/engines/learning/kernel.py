@@ -364,8 +364,9 @@ def _rows_of(tables: Tables, layer: int) -> slice:
     return slice(layer * tables.rows, (layer + 1) * tables.rows)
 
 
-def _bundles(tables: Tables) -> int:
-    return (len(tables.bit) + BUNDLE - 1) // BUNDLE
+def _bundle_rows(tables: Tables, bundle: int, layer: int) -> slice:
+    start = layer * tables.rows
+    return slice(start + tables.first_row[bundle], start + tables.last_row[bundle])
 
 
 def _first_table(tables: Tables, bundle: int, bits: int) -> int:
@@ -397,7 +398,7 @@ def _link(tables: Tables, state: State, side: int, row: int, following: int) -> 
     rows = tables.rows
     if state.trail.value[tables.matching[row]] <= 0 or state.trail.value[tables.matching[following]] < 0:
         return
-    for bundle in range(_bundles(tables)):
+    for bundle in range(len(tables.first_row)):
         linked = tables.precedes[((bundle * SIDES + side) * rows + row) * rows + following]
         first_layer = _layer(tables, bundle, side, 1)
         for layer in range(first_layer, first_layer + tables.counts - 1):
@@ -446,7 +447,7 @@ def _settle_pending(problem: Problem, state: State) -> bool:
     tables = problem.tables
     registers = state.registers
     assigned = registers[ASSIGNED]
-    for bundle in range(_bundles(tables)):
+    for bundle in range(len(tables.first_row)):
         for side in range(SIDES):
             for count in range(1, tables.counts + 1):
                 if state.reach.is_pending[_layer(tables, bundle, side, count)]:
@@ -461,20 +462,21 @@ def _settle_layer(problem: Problem, state: State, bundle: int, side: int, count:
     value = state.trail.value
     layer = _layer(tables, bundle, side, count)
     state.reach.is_pending[layer] = 0
-    state.registers[WORK] += tables.rows
-    pending = state.reach.pending[_rows_of(tables, layer)]
-    opposite = state.reach.reached[_rows_of(tables, _layer(tables, bundle, 1 - side, tables.counts + 1 - count))]
-    for row in range(len(pending)):
-        bits = pending[row]
+    pending = state.reach.pending[_bundle_rows(tables, bundle, layer)]
+    opposite = state.reach.reached[_bundle_rows(tables, bundle, _layer(tables, bundle, 1 - side, tables.counts + 1 - count))]
+    state.registers[WORK] += WORK_PER_SCAN + len(pending)
+    for at in range(len(pending)):
+        bits = pending[at]
         if not bits:
             continue
-        pending[row] = 0
+        pending[at] = 0
+        row = tables.first_row[bundle] + at
         matching = tables.matching[row]
         if value[matching] < 0 or state.registers[CLASH]:
             continue
         _gain(state, layer * tables.rows + row, bits)
-        if bits & opposite[row]:
-            _imply(state, matching ^ 1, CHAIN, _first_table(tables, bundle, bits & opposite[row]))
+        if bits & opposite[at]:
+            _imply(state, matching ^ 1, CHAIN, _first_table(tables, bundle, bits & opposite[at]))
         elif value[matching] > 0:
             if side == FRONT:
                 _raise_totals(tables, state, bundle, count, bits)
@@ -512,28 +514,29 @@ def _hand_on(problem: Problem, state: State, bundle: int, side: int, count: int,
     tables = problem.tables
     reach = state.reach
     next_layer = _layer(tables, bundle, side, count + 1)
-    pending = reach.pending[_rows_of(tables, next_layer)]
-    reached = reach.reached[_rows_of(tables, next_layer)]
-    opposite = reach.reached[_rows_of(tables, _layer(tables, bundle, 1 - side, tables.counts - count))]
-    precedes = tables.precedes[_rows_of(tables, (bundle * SIDES + side) * tables.rows + row)]
-    relation = reach.relation[_rows_of(tables, row)]
+    pending = reach.pending[_bundle_rows(tables, bundle, next_layer)]
+    reached = reach.reached[_bundle_rows(tables, bundle, next_layer)]
+    opposite = reach.reached[_bundle_rows(tables, bundle, _layer(tables, bundle, 1 - side, tables.counts - count))]
+    precedes = tables.precedes[_bundle_rows(tables, bundle, (bundle * SIDES + side) * tables.rows + row)]
+    relation = reach.relation[_bundle_rows(tables, bundle, row)]
     followed = BEFORE if side == FRONT else AFTER
     any_new = 0
     any_barred = 0
-    for other in range(len(pending)):
-        linked = bits & precedes[other]
-        new = linked & ~reached[other]
-        barred = linked & opposite[other]
-        new = new if relation[other] == followed else 0
-        pending[other] |= new
+    for at in range(len(pending)):
+        linked = bits & precedes[at]
+        new = linked & ~reached[at]
+        barred = linked & opposite[at]
+        new = new if relation[at] == followed else 0
+        pending[at] |= new
         any_new |= new
-        any_barred |= barred if relation[other] == UNORDERED else 0
-    state.registers[WORK] += WORK_PER_SCAN + tables.rows // ROWS_PER_WORK + (tables.rows if any_barred else 0)
+        any_barred |= barred if relation[at] == UNORDERED else 0
+    state.registers[WORK] += WORK_PER_SCAN + len(pending) // ROWS_PER_WORK + (len(pending) if any_barred else 0)
     if any_new:
         reach.is_pending[next_layer] = 1
-    for other in range(len(pending) if any_barred else 0):
-        barred = bits & precedes[other] & opposite[other]
-        if barred and relation[other] == UNORDERED and state.trail.value[tables.matching[other]] > 0:
+    for at in range(len(pending) if any_barred else 0):
+        barred = bits & precedes[at] & opposite[at]
+        other = tables.first_row[bundle] + at
+        if barred and relation[at] == UNORDERED and state.trail.value[tables.matching[other]] > 0:
             other_first = _before(problem, other, row)
             _imply(state, other_first ^ side, CHAIN, _first_table(tables, bundle, barred))
 
@@ -755,7 +758,7 @@ HELPERS = (
     _apply_transitivity,
     _layer,
     _rows_of,
-    _bundles,
+    _bundle_rows,
     _first_table,
     _follow,
     _link,

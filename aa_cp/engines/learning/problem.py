@@ -36,6 +36,7 @@ class Layout:
         self._before = codes_of(order.matrix())
         self._rows: list[list[Row]] = []
         """For each table so far, the rows of its points."""
+        self._spans: list[tuple[int, int]] = []
         self._rungs: dict[int, int] = {}
         """For each total: the number of rungs of its ladder if it is the lowest, and else 0."""
         self._sums: list[Inequality] = []
@@ -45,6 +46,7 @@ class Layout:
         """The model as it is now. Raise `TooLarge` if that would take too much memory."""
         for table in self._tables[len(self._rows) :]:
             self._rows.append(_rows_of(table))
+            self._spans.append(((max(self._rows[-1])[0]-min(self._rows[-1])[0]).bit_length(),min(self._rows[-1])[0], max(self._rows[-1])[0]))
             self._rungs |= dict.fromkeys(table.totals, 0) | {table.totals[0]: len(table.totals)}
         self._add_new_sums()
         variables = len(self._model.uppers) + 1
@@ -75,24 +77,30 @@ class Layout:
         return sorted(rows | {(event, FALSE, 0) for event in unmatched})
 
     def _tables_with(self, rows: Sequence[Row], variables: int) -> Tables:
-        tables = self._tables
+        # Tables with the same events share a bundle, so that a literal touches few bundles.
+        in_order = sorted(range(len(self._tables)), key=self._spans.__getitem__)
+        tables = [self._tables[number] for number in in_order]
         bundles = -(-len(tables) // kernel.BUNDLE)
         if max(1, bundles) * kernel.SIDES * len(rows) ** 2 * BYTES_PER_BUNDLE > MOST_BYTES:
             raise TooLarge
         number_of = {row: number for number, row in enumerate(rows)}
-        points = lists_of([[number_of[row] for row in of_table] for of_table in self._rows])
+        points = lists_of([[number_of[row] for row in self._rows[number]] for number in in_order])
         position = numbers([point.position for table in tables for point in table.points])
         matching = codes_of([*(literal for _, literal, _ in rows), FALSE])
         totalled = np.full(variables, kernel.NONE, np.int32)
         for number, table in enumerate(tables):
             totalled[table.totals.start : table.totals.stop] = number
+        positions = positions_by_row(points, position, len(matching))
+        in_bundle = bundled(positions != ABSENT) != 0
         return Tables(
             rows=len(matching),
             counts=max((len(table.totals) for table in tables), default=1),
             event=numbers([*(event for event, _, _ in rows), 0]),
             matching=matching,
             matched_by=grouped(matching, np.arange(len(matching)), 2 * variables),
-            precedes=_precedes(positions_by_row(points, position, len(matching))),
+            first_row=numbers(np.argmax(in_bundle, axis=1)),
+            last_row=numbers(len(matching) - np.argmax(in_bundle[:, ::-1], axis=1)),
+            precedes=_precedes(positions),
             points=points,
             position=position,
             bit=np.left_shift(1, np.arange(len(tables), dtype=np.int64) % kernel.BUNDLE),

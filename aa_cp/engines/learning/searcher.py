@@ -1,5 +1,6 @@
 """One thread's search: it keeps the learnt clauses and the variables' activities while the model grows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from aa_cp.language.events import Part
 from aa_cp.support.clock import Clock
 from aa_cp.support.compiler import Kernel
 
-FIRST_ROOM = 3_000
+FIRST_ROOM = 1_000
 ROOM_GROWTH = 300
 """There is room for so many new clauses, and for so many more each time that it has been used up."""
 LITERALS_PER_CLAUSE = 40
@@ -86,6 +87,10 @@ class Searcher:
                 event = kernel.PAUSED
         return event, done
 
+    def leanings(self, wanted: Sequence[int]) -> dict[int, int]:
+        """Each variable's value or, if it has none, its last one."""
+        return dict(zip(wanted, (1 - _last_negated(self.state)[wanted]).tolist(), strict=True))
+
     def news(self) -> Lists:
         """The clauses that it has learnt since the last call."""
         news = self._clauses_from(self._told)
@@ -153,9 +158,13 @@ class Searcher:
         if self._state:
             old = self._state.analysis
             activity[: len(old.activity)] = np.where(old.activity < 0, NOT_DECIDED, old.activity / old.bump[0])
-            value = self._state.trail.value[::2]
-            negated[: len(value)] = np.where(value == 0, old.negated, value < 0)
+            negated[: len(old.negated)] = _last_negated(self._state)
         return activity, negated
+
+
+def _last_negated(state: State) -> NDArray[np.int8]:
+    value = state.trail.value[::2]
+    return np.where(value == 0, state.analysis.negated, value < 0)
 
 
 def selected(clauses: Lists, kept: NDArray[np.bool_]) -> Lists:

@@ -18,7 +18,7 @@ from aa_cp.engines import effort
 from aa_cp.engines.inequalities import codes_of
 from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Lists, Problem
-from aa_cp.engines.learning.problem import Layout, numbers
+from aa_cp.engines.learning.problem import MOST_BYTES, Layout, numbers
 from aa_cp.engines.learning.searcher import SEARCH, Searcher, selected
 from aa_cp.engines.parallel import side_by_side
 from aa_cp.engines.tally import Tally
@@ -28,6 +28,7 @@ SHIFT = 0.02
 """The effort between two exchanges of clauses."""
 SOLO_EFFORT = 0.01
 """The first member gets help only once it has been at the same model for so long. Most calls end sooner."""
+ROOMY_BYTES = MOST_BYTES // 5
 LONGEST_SHARED = 30
 """In literals."""
 
@@ -73,6 +74,16 @@ class Team:
         terms = len(problem.tables.position) + len(problem.sums.lowest)
         return effort.LAYOUT + terms * effort.LAID_OUT_TERM + len(problem.tables.precedes) * effort.LAID_OUT_PAIR
 
+    @property
+    def has_room(self) -> bool:
+        """Whether the model can gain some traces without coming near its limit."""
+        assert self._loaded
+        return bool(self._loaded[0].tables.precedes.nbytes < ROOMY_BYTES)
+
+    def leanings(self, wanted: Sequence[int]) -> dict[int, int]:
+        """The values that the variables have now, or would be given next. They need not be a solution."""
+        return self._members[0].leanings(wanted)
+
     def solve(self, wanted: Sequence[int], allowance: float, cores: int) -> Answer:
         """Search for so much effort on each core. If the answer is unknown, the next call goes on from there."""
         started = self._clock.seconds
@@ -94,8 +105,7 @@ class Team:
                 if event == kernel.REFUTED:
                     return Answer("refuted", {}, spent)
                 if event == kernel.SOLVED:
-                    is_true = member.state.trail.value[codes_of(wanted)] > 0
-                    return Answer("solved", dict(zip(wanted, is_true.tolist(), strict=True)), spent)
+                    return Answer("solved", member.leanings(wanted), spent)
         return Answer("unknown", {}, spent)
 
     def _muster(self, cores: int) -> list[Searcher]:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from aa_cp.backends import Answer, Model
 from aa_cp.encoding.partial_order import PartialOrder
-from aa_cp.engines.farthest.protocol import Request
+from aa_cp.engines.farthest.protocol import Request, Undecided
 
 Width = int | None
 """The threads that a projection keeps; None for the whole net."""
@@ -49,8 +49,8 @@ class OrderModel(ABC):
         """Work for so much effort, or do one piece of work that cannot be paused. The next call goes on from there."""
 
     @abstractmethod
-    def wanted_traces(self, chosen: int) -> int:
-        """After a call without an answer: how many traces should join, as more make a refutation easier."""
+    def undecided(self, chosen: int) -> Undecided:
+        """After a call without an answer. It may ask for more traces, as they make a refutation easier."""
 
     @abstractmethod
     def _check_size(self) -> None:

@@ -150,7 +150,7 @@ class Projections(Finder):
             return Candidate(model.runs.word(answer.values), partial=model.runs.projected)
         if answer.status == "refuted":
             return Refuted(model.solved_by, model.traces, lengths)
-        return Undecided(more_traces=model.wanted_traces(len(request.chosen)))
+        return model.undecided(len(request.chosen))
 
     def _incumbent_escapes(self, model: OrderModel, request: Request, lengths: Sequence[int]) -> bool:
         """Note the projection as too coarse, if the incumbent meets the goal once the omitted letters match nothing."""

@@ -8,7 +8,7 @@ from aa_cp.encoding.runs import check_size
 from aa_cp.engines import effort
 from aa_cp.engines.farthest.ordering.model import OrderModel, Width
 from aa_cp.engines.farthest.ordering.projections import OrderEngine
-from aa_cp.engines.farthest.protocol import Instance
+from aa_cp.engines.farthest.protocol import Instance, Undecided
 from aa_cp.engines.learning import Team, load_kernel
 from aa_cp.support.clock import Clock
 
@@ -16,6 +16,14 @@ FEWEST_NEW_TRACES = 16
 NEW_PER_CHOSEN = 0.25
 HARD = 0.03
 """A model is worth more cores, and worth keeping, once its search has had so much effort."""
+LEAST_STALL = 0.1
+STALL_PER_SEARCHED = 0.25
+"""A search has stalled if it has had no new trace for so much effort, and for this share of all its effort."""
+
+
+def _new_traces(chosen: int) -> int:
+    """Traces are followed 64 at a time, so a few more cost little."""
+    return max(FEWEST_NEW_TRACES, int(NEW_PER_CHOSEN * chosen))
 
 
 class OrderSearch(OrderEngine):
@@ -33,8 +41,7 @@ class OrderSearch(OrderEngine):
         return self.suitability if may_prove and settings.encoding == "auto" else 0
 
     def new_traces(self, chosen: int) -> int:
-        """Traces are followed 64 at a time, so a few more cost little."""
-        return max(FEWEST_NEW_TRACES, int(NEW_PER_CHOSEN * chosen))
+        return _new_traces(chosen)
 
     def new_model(self, lengths: Sequence[int], width: Width) -> "SearchModel":
         return SearchModel(self.instance, lengths, width)
@@ -68,8 +75,12 @@ class SearchModel(OrderModel):
         self._searched += answer.effort
         return answer
 
-    def wanted_traces(self, chosen: int) -> int:
-        return 0
+    def undecided(self, chosen: int) -> Undecided:
+        """A search that stalls gets the traces that are nearest to the order which it is trying."""
+        team = self._team
+        if team.stalled < max(LEAST_STALL, STALL_PER_SEARCHED * self._searched) or not team.has_room:
+            return Undecided()
+        return Undecided(more_traces=_new_traces(chosen), near=self.runs.word(team.leanings(self.runs.variables)))
 
     def _check_size(self) -> None:
         check_size(self.model)

@@ -8,7 +8,7 @@ from aa_cp.encoding.partial_order import PartialOrder
 from aa_cp.engines.cubes import Conquest
 from aa_cp.engines.farthest.ordering.model import OrderModel, Width
 from aa_cp.engines.farthest.ordering.projections import OrderEngine
-from aa_cp.engines.farthest.protocol import Instance
+from aa_cp.engines.farthest.protocol import Instance, Undecided
 from aa_cp.support.clock import Clock
 
 SMALL = 120_000
@@ -72,10 +72,12 @@ class SolverModel(OrderModel):
     def solve(self, allowance: float, cores: int) -> Answer:
         return self._conquest.solve(self.runs.variables, cores)
 
-    def wanted_traces(self, chosen: int) -> int:
+    def undecided(self, chosen: int) -> Undecided:
         """A small model that has proved hard can afford twice as many."""
         affordable = min(SMALL, self._conquest.lost * CONSTRAINTS_PER_LOSS)
-        return chosen if self.model.constraints < affordable and not self.runs.projected else 0
+        if self.model.constraints < affordable and not self.runs.projected:
+            return Undecided(more_traces=chosen)
+        return Undecided()
 
     def _check_size(self) -> None:
         self.session.check_size()
