@@ -4,7 +4,7 @@ A loop is unrolled as often as fits into the *slack*, the steps that a run may h
 visible step can be cut out of any run, so each further lap has one at least.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
 from itertools import zip_longest
@@ -34,6 +34,11 @@ class BlockEvents:
         self._clock = clock
         self._letters = transition_letters(net)
         self._events = 0
+        self.steps: Counter[int] = Counter()
+        """After `unroll`, variables with factors whose sum is the length: the fewest steps, and what each choice adds.
+
+        No factor is negative, so a limit on the length rules out a long option at once. A count of the events would not.
+        """
         self._fewest_steps = cache(self._count_fewest_steps)
         self._is_silent = cache(self._has_only_silent_leaves)
 
@@ -50,6 +55,7 @@ class BlockEvents:
 
     def unroll(self, block: Block, longest: int) -> Part | None:
         """The events of the walks of up to so many steps. None stands for no event at all."""
+        self.steps[TRUE] = self._fewest_steps(block)
         slack = max(0, longest - self._fewest_steps(block))
         return self._unroll(block, slack, active=TRUE, weight=1)
 
@@ -79,6 +85,8 @@ class BlockEvents:
         if len(options) == 1 and not optional:
             return self._unroll(options[0], slack, active, weight)
         taken = self._choose(len(options), active, optional)
+        for option, literal in zip(options, taken, strict=True):
+            self.steps[literal] = self._fewest_steps(option) - self._fewest_steps(block)
         weight *= OPTIONAL_WEIGHT if optional else ALTERNATIVE_WEIGHT
         parts = [
             self._unroll(option, most_steps - self._fewest_steps(option), literal, weight)
@@ -120,6 +128,7 @@ class BlockEvents:
         while slack >= cost_of_lap:
             again = self._model.variable()
             self._model.require_any([-again, active])
+            self.steps[again] = fewest_in_lap
             weight *= NEXT_LAP_WEIGHT
             lap = combined([self._unroll(half, slack - fewest_in_lap, again, weight) for half in (back, body)])
             if fewest_in_lap == 0:

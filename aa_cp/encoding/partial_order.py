@@ -38,9 +38,10 @@ class PartialOrder:
         self.lengths = sorted(lengths)
         longest = self.lengths[-1]
         unfinished = language.unfinished(longest)
-        threads = None
+        blocks = threads = None
         if language.blocks and not unfinished:
-            whole = BlockEvents(model, language.net, self._clock).unroll(language.blocks, longest)
+            blocks = BlockEvents(model, language.net, self._clock)
+            whole = blocks.unroll(language.blocks, longest)
         else:
             threads = ThreadEvents(model, language.net, longest, unfinished, self._clock)
             whole = threads.whole
@@ -52,7 +53,7 @@ class PartialOrder:
         self.order = EventOrder(model, ordered, self._clock, implicit)
         self._chains = Chains(model, ordered, self.order, self._clock, implicit)
         self.implicit_tables = self._chains.implicit_tables
-        self._reaches = self._tie_length()
+        self._reaches = self._tie_length(blocks.steps if blocks else Counter(self._shown))
         if threads:
             threads.require_ending(unless=self._reaches[longest] if unfinished else FALSE)
             threads.require_tokens(self.order)
@@ -62,15 +63,15 @@ class PartialOrder:
         """The literals of all events. Each that is true is one step of the run."""
         return [literal for event in self._whole.events for literal in event.literals.values()]
 
-    def _tie_length(self) -> dict[int, int]:
+    def _tie_length(self, steps: Counter[int]) -> dict[int, int]:
         """For each length, the literal that says that the run has at least so many steps.
 
-        The steps are the shortest length, plus the gap to each longer length that is reached.
+        The sum of `steps` is the shortest length, plus the gap to each longer length that is reached.
         """
         model = self._model
         shortest = self.lengths[0]
         reaches = {length: TRUE if length == shortest else model.variable() for length in self.lengths}
-        terms = Counter(self._shown)
+        terms = steps.copy()
         for shorter, longer in pairwise(self.lengths):
             model.require_any([-reaches[longer], reaches[shorter]])
             terms[reaches[longer]] -= longer - shorter

@@ -20,7 +20,7 @@ literal. So learnt clauses speak of the order and the totals alone, and hold for
 
 from typing import Any
 
-from aa_cp.engines.learning.arrays import Problem, State, Sums, Tables, Trail
+from aa_cp.engines.learning.arrays import Array, Problem, State, Sums, Tables, Trail
 
 # What `search` returns. After `FULL`, the caller must make a new state with more room for clauses.
 PAUSED = 0
@@ -46,7 +46,9 @@ CLASH_RULE = 11
 CLASH_CAUSE = 12
 """A false code that a constraint implies, with that constraint; 0 while there is no conflict."""
 NEXT_RESTART = 13
-REGISTERS = 14
+CHOICES_FAILED = 14
+"""Set to 1 when a first choice has been found false."""
+REGISTERS = 15
 
 # The kinds of constraint, in `Trail.rule`. The cause is the number of the clause, the sum, the three events or the table.
 DECISION = 0
@@ -81,8 +83,11 @@ ROWS_PER_WORK = 3
 """In a scan that the processor does several rows at a time."""
 
 
-def search(problem: Problem, state: State, enough: int) -> int:
-    """Go on until there is something to report, or `enough` work is done."""
+def search(problem: Problem, state: State, first_choices: Array, enough: int) -> int:
+    """Go on until there is something to report, or `enough` work is done.
+
+    The codes of `first_choices` are decided before all others. That only steers the search: it still covers everything.
+    """
     registers = state.registers
     back_to = 0 if registers[WATCHED] < registers[CLAUSES] else registers[LEVEL]
     while True:
@@ -100,7 +105,7 @@ def search(problem: Problem, state: State, enough: int) -> int:
         elif registers[CONFLICTS] >= registers[NEXT_RESTART]:
             registers[NEXT_RESTART] = registers[CONFLICTS] + CONFLICTS_PER_RESTART
             back_to = 0
-        elif _decide(state):
+        elif _decide(state, first_choices):
             back_to = registers[LEVEL]
         else:
             return SOLVED
@@ -131,25 +136,41 @@ def _imply(state: State, code: int, rule: int, cause: int) -> None:
     registers[ASSIGNED] += 1
 
 
-def _decide(state: State) -> bool:
-    """Begin a new level with the most active variable that has no value. Return False if there is none."""
+def _decide(state: State, first_choices: Array) -> bool:
+    """Begin a new level. Return False if no variable is left to decide."""
     registers = state.registers
     trail = state.trail
-    activity = state.analysis.activity
-    chosen = 0
-    highest = 0.0
-    for variable in range(len(activity) - 1, 0, -1):
-        if activity[variable] >= highest and not trail.value[2 * variable]:
-            chosen = variable
-            highest = activity[variable]
-    registers[WORK] += len(activity)
-    if not chosen:
+    code = _first_choice(state, first_choices) or _most_active(state)
+    if not code:
         return False
     trail.start[registers[LEVEL]] = registers[ASSIGNED]
     trail.changes_at_start[registers[LEVEL]] = registers[CHANGES]
     registers[LEVEL] += 1
-    _imply(state, 2 * chosen + state.analysis.negated[chosen], DECISION, 0)
+    _imply(state, code, DECISION, 0)
     return True
+
+
+def _first_choice(state: State, first_choices: Array) -> int:
+    """The first of these codes that has no value, or 0."""
+    for code in first_choices:
+        if not state.trail.value[code]:
+            return int(code)
+        if state.trail.value[code] < 0:
+            state.registers[CHOICES_FAILED] = 1
+    return 0
+
+
+def _most_active(state: State) -> int:
+    """The code for the last value of the most active variable that has none now, or 0."""
+    activity = state.analysis.activity
+    chosen = 0
+    highest = 0.0
+    for variable in range(len(activity) - 1, 0, -1):
+        if activity[variable] >= highest and not state.trail.value[2 * variable]:
+            chosen = variable
+            highest = activity[variable]
+    state.registers[WORK] += len(activity)
+    return int(2 * chosen + state.analysis.negated[chosen]) if chosen else 0
 
 
 def _backtrack(problem: Problem, state: State, level: int) -> None:
@@ -744,6 +765,8 @@ def _lateness(trail: Trail, code: int) -> Any:
 HELPERS = (
     _imply,
     _decide,
+    _first_choice,
+    _most_active,
     _backtrack,
     _propagate,
     _is_full,

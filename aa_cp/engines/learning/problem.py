@@ -36,7 +36,7 @@ class Layout:
         self._before = codes_of(order.matrix())
         self._rows: list[list[Row]] = []
         """For each table so far, the rows of its points."""
-        self._spans: list[tuple[int, int]] = []
+        self._spans: list[tuple[int, int, int]] = []
         self._rungs: dict[int, int] = {}
         """For each total: the number of rungs of its ladder if it is the lowest, and else 0."""
         self._sums: list[Inequality] = []
@@ -46,7 +46,7 @@ class Layout:
         """The model as it is now. Raise `TooLarge` if that would take too much memory."""
         for table in self._tables[len(self._rows) :]:
             self._rows.append(_rows_of(table))
-            self._spans.append(((max(self._rows[-1])[0]-min(self._rows[-1])[0]).bit_length(),min(self._rows[-1])[0], max(self._rows[-1])[0]))
+            self._spans.append(_span_of(table))
             self._rungs |= dict.fromkeys(table.totals, 0) | {table.totals[0]: len(table.totals)}
         self._add_new_sums()
         variables = len(self._model.uppers) + 1
@@ -145,6 +145,13 @@ def _rows_of(table: ImplicitTable) -> list[Row]:
         rows.append((event, matching, occurrences[event, matching]))
         occurrences[event, matching] += 1
     return rows
+
+
+def _span_of(table: ImplicitTable) -> tuple[int, int, int]:
+    """Its events for sorting: about how far they spread, the first and the last. So wide tables come after narrow ones."""
+    first = min(point.event for point in table.points)
+    last = max(point.event for point in table.points)
+    return (last - first).bit_length(), first, last
 
 
 def _precedes(positions: NDArray[np.int32]) -> NDArray[np.int64]:

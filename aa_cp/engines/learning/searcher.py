@@ -36,7 +36,7 @@ NO_CLAUSES = lists_of([])
 def _example() -> tuple[Any, ...]:
     model = Model()
     problem = Layout(model, EventOrder(model, Part(), Clock()), []).problem()
-    return problem, first_state(problem, np.zeros(0), np.zeros(0, np.int8), NO_CLAUSES), 0
+    return problem, first_state(problem, np.zeros(0), np.zeros(0, np.int8), NO_CLAUSES), numbers([]), 0
 
 
 SEARCH = Kernel(kernel.search, _example, kernel.HELPERS, family="farthest")
@@ -54,6 +54,7 @@ class Searcher:
         self._told = 0
         """The clauses before this one have been passed on, or have come from others."""
         self._state: State | None = None
+        self._first_choices = numbers([])
         self.conflicts = 0
 
     @property
@@ -79,13 +80,31 @@ class Searcher:
             registers = self.state.registers
             registers[kernel.WORK] = 0
             conflicts_before = registers[kernel.CONFLICTS]
-            event = SEARCH(self._problem, self.state, min(portion, work - done))
+            event = SEARCH(self._problem, self.state, self._first_choices, min(portion, work - done))
             done += int(registers[kernel.WORK])
             self.conflicts += int(registers[kernel.CONFLICTS] - conflicts_before)
             if event == kernel.FULL:
                 self._forget_longer_half()
                 event = kernel.PAUSED
         return event, done
+
+    def steer(self, first_choices: Sequence[int]) -> None:
+        """From its next restart on, decide these codes first."""
+        self._first_choices = numbers(first_choices)
+        self.state.registers[kernel.CHOICES_FAILED] = 0
+
+    @property
+    def on_course(self) -> bool:
+        """Whether it has first choices, and has not refuted them."""
+        return len(self._first_choices) > 0 and not self.state.registers[kernel.CHOICES_FAILED]
+
+    def most_active(self, count: int) -> list[int]:
+        """So many variables, leaving out those whose value is known for good."""
+        trail = self.state.trail
+        is_fixed = (trail.value[::2] != 0) & (trail.level == 0)
+        activity = np.where(is_fixed, NOT_DECIDED, self.state.analysis.activity)
+        ranked = np.argsort(-activity, kind="stable")[:count]
+        return [int(variable) for variable in ranked if activity[variable] > 0]
 
     def leanings(self, wanted: Sequence[int]) -> dict[int, int]:
         """Each variable's value or, if it has none, its last one."""

@@ -1,8 +1,11 @@
 """The search on one core or several.
 
-Each core searches the whole model, from first decisions of its own. All work side by side for a short *shift*, and then
-each takes in the short clauses that the others have learnt. A learnt clause follows from the model, so it holds whoever
-has learnt it, and any member's answer is the team's. Shifts end after a counted amount of work, so the outcome repeats.
+Each core has a *member*, which searches the whole model. But each begins with other values for the same few variables,
+its *first choices*, so they work on different parts. When one has refuted its part, new first choices are dealt out.
+
+All work side by side for a short *shift*, and then each takes in the short clauses that the others have learnt. A learnt
+clause follows from the model, whatever the first choices. So it holds for all members, and any member's answer is the
+team's. Shifts end after a counted amount of work, so the outcome repeats.
 """
 
 from collections.abc import Sequence
@@ -25,11 +28,13 @@ from aa_cp.engines.tally import Tally
 from aa_cp.support.clock import Clock
 
 SHIFT = 0.02
-"""The effort between two exchanges of clauses."""
+"""The effort for which the members work without waiting for each other."""
 SOLO_EFFORT = 0.01
 """The first member gets help only once it has been at the same model for so long. Most calls end sooner."""
 ROOMY_BYTES = MOST_BYTES // 5
-LONGEST_SHARED = 30
+CONFLICTS_PER_EXCHANGE = 50
+"""For each member, at least. Taking in clauses sends it back to its first decision."""
+LONGEST_SHARED = 12
 """In literals."""
 
 
@@ -52,6 +57,8 @@ class Team:
         self._loaded: tuple[Problem, Lists] | None = None
         self._loaded_size = (0, 0)
         self._members = [Searcher(seed or None)]
+        self._unshared = 0
+        """The conflicts of all members since their last exchange."""
         self._current = 0
         """So many members have begun on the loaded model."""
         self.stalled = 0.0
@@ -119,13 +126,30 @@ class Team:
 
     def _work_shift(self, members: Sequence[Searcher], shift: float) -> list[tuple[int, int]]:
         """For each member, the kernel's event and the work done."""
-        if len(members) > 1:
-            _exchange(members)
+        if len(members) == 1:
+            members[0].steer([])
+        elif self._unshared >= CONFLICTS_PER_EXCHANGE * len(members):
+            self._confer(members)
         conflicts_before = sum(member.conflicts for member in members)
         jobs = [partial(member.run, int(shift / effort.LEARNING_WORK) + 1, self._clock) for member in members]
         outcomes = side_by_side(jobs, len(members), self._clock)
-        self._tally.nodes += sum(member.conflicts for member in members) - conflicts_before
+        conflicts = sum(member.conflicts for member in members) - conflicts_before
+        self._tally.nodes += conflicts
+        self._unshared += conflicts
         return outcomes
+
+    def _confer(self, members: Sequence[Searcher]) -> None:
+        _exchange(members)
+        self._unshared = 0
+        if not all(member.on_course for member in members):
+            _steer_apart(members)
+
+
+def _steer_apart(members: Sequence[Searcher]) -> None:
+    """Give each member other values for the variables that are most active in the first."""
+    variables = members[0].most_active((len(members) - 1).bit_length())
+    for number, member in enumerate(members):
+        member.steer([2 * variable + (number >> bit & 1) for bit, variable in enumerate(variables)])
 
 
 def _exchange(members: Sequence[Searcher]) -> None:

@@ -10,7 +10,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from aa_cp.encoding.runs import TooLarge
 from aa_cp.engines import effort
@@ -21,7 +21,7 @@ from aa_cp.language.threads import threads_of
 from aa_cp.model.letters import Word
 
 WIDTHS: tuple[Width, ...] = (1, 2, 4, 6, 9, 14, None)
-"""In the order in which they are tried."""
+"""From the narrowest to the widest."""
 FEWEST_THREADS = 3
 """A net with fewer has so few interleavings that the other engines do better."""
 SHARE_WITHOUT_BLOCKS = 0.3
@@ -44,6 +44,8 @@ class OrderEngine(Engine):
     first_effort = 20.0
     builds_models = True
     takes_all_lengths = True
+    widths: ClassVar[Sequence[Width]] = WIDTHS
+    """In the order in which they are tried."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -80,10 +82,10 @@ class OrderEngine(Engine):
         longest = LENGTH_FACTOR * shortest + LENGTH_MARGIN
         return Projections(self, [length for length in lengths if length <= longest])
 
-    def narrowest(self, request: Request) -> tuple[Width, list[int]] | None:
+    def next_width(self, request: Request) -> tuple[Width, list[int]] | None:
         """The first width that may refute some of the request's lengths, with those lengths."""
         # Under Hamming distance an event's position counts, which a projection does not know.
-        widths = [None] if request.traces.metric.positional else WIDTHS
+        widths = [None] if request.traces.metric.positional else self.widths
         for width in widths:
             unrefutable = [solution.length for solution in self.coarse[width] if request.goal.met_by(solution.value)]
             # Shorter runs have higher caps, so a projection that fails at one length is not tried below it.
@@ -116,7 +118,7 @@ class Projections(Finder):
         return self._model is not None and self._model.divisible
 
     def find(self, request: Request, until: float) -> Outcome:
-        while choice := self._engine.narrowest(request):
+        while choice := self._engine.next_width(request):
             width, lengths = choice
             try:
                 outcome = self._solve(request, width, lengths, until)

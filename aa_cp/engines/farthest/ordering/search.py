@@ -17,7 +17,7 @@ NEW_PER_CHOSEN = 0.25
 HARD = 0.03
 """A model is worth more cores, and worth keeping, once its search has had so much effort."""
 LEAST_STALL = 0.1
-STALL_PER_SEARCHED = 0.25
+STALL_PER_SEARCHED = 0.4
 """A search has stalled if it has had no new trace for so much effort, and for this share of all its effort."""
 
 
@@ -30,6 +30,8 @@ class OrderSearch(OrderEngine):
     """It gives way to the solver where the settings name a net encoding, or leave the proof to the solver."""
 
     carried_traces = 32
+    widths = (1, None, 14, 9, 6, 4, 2)
+    """It refutes the whole net about as fast as a projection. The others are for lengths at which that is too large."""
 
     @classmethod
     def load(cls, clock: Clock) -> None:
