@@ -63,9 +63,14 @@ class Language:
         """The net's process tree, in which parts of the net may stand several times."""
         return find_blocks(self.net, self.clock, copies=len(self.net.transitions))
 
-    @cached_property
+    @property
     def wide(self) -> bool:
         """A guess: the blocks interleave in so many ways that work on the automaton would be lost."""
+        return self.interleavings > WIDE
+
+    @cached_property
+    def interleavings(self) -> int:
+        """About how many states the blocks suggest for the automaton; 0 without blocks, or for prefixes."""
 
         def states(block: Block) -> int:
             """About the states that a block adds: parallel branches multiply theirs, and all others add up."""
@@ -74,7 +79,7 @@ class Language:
             counts = list(map(states, block.children))
             return math.prod(count + 1 for count in counts) - 1 if block.kind == "parallel" else sum(counts)
 
-        return self.prefix is None and self.blocks is not None and states(self.blocks) > WIDE
+        return states(self.blocks) if self.prefix is None and self.blocks else 0
 
     @property
     def growing(self) -> bool:

@@ -1,7 +1,7 @@
 """Who gets which effort: the plan of each round. Nothing here runs an engine or starts a thread.
 
-Each core goes, one after the other, to the engine that has lately had the least effort for its *share*. The share of an
-engine that can refute grows with what it has lately gained (see `gain.py`).
+Each engine is owed its *share* of all effort, and each core goes to the engine that is owed most. The share of an engine
+that can refute grows with what it has lately gained (see `gain.py`).
 
 A policy can only change how soon an answer comes, never whether it holds. For answers to repeat, it may read whatever
 the lanes have counted or proven by the end of a round, but never a clock.
@@ -24,11 +24,13 @@ ROUND_PER_AGE = 1 / 8
 """Later rounds last this share of all the rounds before them."""
 HEAD_START = 0.29
 """Until the rounds add up to this, the first engine works alone if it suits the net. Nothing else is loaded."""
+HEAD_START_INTERLEAVINGS = 2_000
+"""It suits a net with no more. With more, the order search is nearly always faster."""
 WARM_START_EFFORT = 0.2
 """For each engine that looks for a good run before the long attempts at a proof."""
 WARM_START_FOR_TRACES = 5
 """Without presolve, an engine that can refute gets so many times as much, to find the traces that the solver needs."""
-MOST_ADVANTAGE = 2
+MOST_ADVANTAGE = 4
 """An engine that makes all the gains gets so many times the effort of one that suits the net as well, and makes none.
 
 It is no more, since an engine that closes many lengths at once shows no gain until then.
@@ -51,8 +53,8 @@ class Turn(NamedTuple):
 class _Record:
     """What an engine has lately done."""
 
-    effort: float = 0.0
-    """Summed over its cores."""
+    owed: float = 0.0
+    """Its share of the effort, less what it has had on all its cores."""
     gain: float = 0.0
 
 
@@ -65,10 +67,12 @@ class Policy:
         self._age = 0.0
         """The effort of all rounds so far, each counted for its busiest core."""
         self._records: dict[type[Engine], _Record] = defaultdict(_Record)
+        self._planned: Mapping[type[Engine], float] = {}
+        """The shares in the last plan."""
         self._warmed_up = False
 
-    def warm_up(self) -> Iterator[Turn]:
-        """Turns to take one after the other, once, after the head start.
+    def warm_up(self) -> Iterator[list[Turn]]:
+        """Rounds to do once, after the head start.
 
         They go to the engines that will only find runs. A good run lowers every cap, which shortens every proof.
         """
@@ -78,9 +82,12 @@ class Policy:
         for kind in self._lanes.kinds:
             if kind.uses_solver or (kind.refutes and self._lanes.presolve):
                 continue
-            lane = self._lanes.of(kind)
-            if lane.engine.share() and not self._bounds.proven:
-                yield Turn(lane, WARM_START_EFFORT * (WARM_START_FOR_TRACES if kind.refutes else 1))
+            if not self._lanes.of(kind).engine.share() or self._bounds.proven:
+                continue
+            if kind.refutes:
+                yield [Turn(self._lanes.of(kind), WARM_START_EFFORT * WARM_START_FOR_TRACES)]
+            elif crew := self._lanes.crew(kind, self._lanes.cores, self._bounds):
+                yield [Turn(lane, WARM_START_EFFORT) for lane in crew]
 
     def plan(self) -> list[Turn]:
         """The turns of the next round, to be taken side by side; none if no engine that can refute has work left."""
@@ -88,6 +95,7 @@ class Policy:
         if not shares:
             return []
         effort = max(min(FIRST_ROUND + self._age, SHORT_ROUND), ROUND_PER_AGE * self._age)
+        self._planned = shares
         cores = self._deal_cores(shares, effort)
         return [
             Turn(lane, effort, lane_cores)
@@ -101,20 +109,23 @@ class Policy:
         self._age += max(max(turn.effort, turn.lane.last_turn.effort) for turn in turns)
         kept = (age_before / self._age) ** FORGETTING
         for record in self._records.values():
-            record.effort *= kept
+            record.owed *= kept
             record.gain *= kept
         for turn in turns:
             record = self._records[type(turn.lane.engine)]
-            record.effort += max(turn.effort, turn.lane.last_turn.effort) * turn.cores
+            spent = max(turn.effort, turn.lane.last_turn.effort) * turn.cores
+            record.owed -= spent
             record.gain += turn.lane.last_turn.gain
+            for kind, share in self._planned.items():
+                self._records[kind].owed += spent * share / sum(self._planned.values())
 
     @property
     def _in_head_start(self) -> bool:
-        """Whether the first engine works alone. On a net too concurrent for an automaton, it has only one round."""
+        """Whether the first engine works alone. On a highly concurrent net, it has only one round."""
         if not self._lanes.presolve or self._age >= HEAD_START:
             return False
         language = self._bounds.language
-        return self._age == 0 or language.has_automaton or not language.wide
+        return self._age == 0 or language.interleavings <= HEAD_START_INTERLEAVINGS
 
     def _shares(self) -> dict[type[Engine], float]:
         """For each engine that has work. Those that refute divide 1 by their gains; the others say what they need."""
@@ -141,12 +152,12 @@ class Policy:
         return shares
 
     def _deal_cores(self, shares: Mapping[type[Engine], float], effort: float) -> Counter[type[Engine]]:
-        """Give out the cores one at a time, as seats are given to parties by the rule of highest averages."""
+        """Give out the cores one at a time, each to the engine that would be owed most at the end of the round."""
         cores: Counter[type[Engine]] = Counter()
 
         def claim(kind: type[Engine]) -> float:
-            coming = max((cores[kind] + 1) * effort, kind.least_effort)
-            return shares[kind] / (self._records[kind].effort + coming)
+            due = effort * self._lanes.cores * shares[kind] / sum(shares.values())
+            return self._records[kind].owed + due - max((cores[kind] + 1) * effort, kind.least_effort)
 
         most = {kind: self._lanes.useful_cores(kind, self._bounds) for kind in shares}
         for _ in range(1 if self._in_head_start else self._lanes.cores):

@@ -54,8 +54,8 @@ class Scheduler:
         """Do a round, or return False if nothing is left that could be proven."""
         if self.bounds.proven:
             return False
-        for turn in self._policy.warm_up():
-            self._run([turn])
+        for turns in self._policy.warm_up():
+            self._run(turns)
         if self.bounds.proven:
             return True
         turns = self._policy.plan()

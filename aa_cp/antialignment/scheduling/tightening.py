@@ -12,9 +12,9 @@ from typing import NamedTuple
 CLOSE_ENOUGH = Fraction(199, 200)
 """Bounds whose ratio is this or more are not worth tightening."""
 MOST_SHARE = 0.8
-SHARE_PER_EFFORT = 1 / 24
+SHARE_PER_EFFORT = 1 / 10
 """At first nearly all effort goes into the proof, which may come at once."""
-SHARE_PER_WIDTH = 3
+SHARE_PER_WIDTH = 6
 
 GRID = 256
 """A target lies on a grid of so many steps across the gap, which keeps its fraction short."""

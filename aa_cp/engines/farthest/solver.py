@@ -15,8 +15,8 @@ from aa_cp.engines.session import MODEL_TOO_LARGE
 from aa_cp.model.letters import Word
 from aa_cp.support.clock import Clock
 
-SHARE_WITH_AUTOMATON = 0.05
-"""With presolve, the branch and bound is nearly always faster where there is an automaton."""
+SHARE_WITH_AUTOMATON = 0.001
+"""With presolve and an automaton, the solver is in effect left the lengths that the other engines have given up."""
 SHARE_WITHOUT_AUTOMATON = 0.5
 
 

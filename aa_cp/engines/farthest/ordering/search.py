@@ -12,6 +12,8 @@ from aa_cp.engines.farthest.protocol import Instance, Undecided
 from aa_cp.engines.learning import Team, load_kernel
 from aa_cp.support.clock import Clock
 
+ADVANTAGE = 3
+"""Where the branch and bound has not finished in its head start, this engine is faster on most nets that suit it."""
 FEWEST_NEW_TRACES = 16
 NEW_PER_CHOSEN = 0.25
 HARD = 0.03
@@ -40,7 +42,7 @@ class OrderSearch(OrderEngine):
     def share(self) -> float:
         settings = self.instance.settings
         may_prove = settings.presolve or settings.backend == "search"
-        return self.suitability if may_prove and settings.encoding == "auto" else 0
+        return ADVANTAGE * self.suitability if may_prove and settings.encoding == "auto" else 0
 
     def new_traces(self, chosen: int) -> int:
         return _new_traces(chosen)
