@@ -37,7 +37,7 @@ class BlockEvents:
         self.steps: Counter[int] = Counter()
         """After `unroll`, variables with factors whose sum is the length: the fewest steps, and what each choice adds.
 
-        No factor is negative, so a limit on the length rules out a long option at once. A count of the events would not.
+        No factor is negative, so a limit on length rules out a long option at once, as a count of events would not.
         """
         self._fewest_steps = cache(self._count_fewest_steps)
         self._is_silent = cache(self._has_only_silent_leaves)

@@ -4,6 +4,7 @@ Events that do not happen are ordered too. Any run can be extended by them, as i
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,6 +76,12 @@ class EventOrder:
         lower, higher = self._concurrent[:, ~in_order]
         ranks = np.arange(count) + np.bincount(lower, minlength=count) - np.bincount(higher, minlength=count)
         return [self.events[number] for number in np.argsort(ranks, kind="stable")]
+
+    def values_like(self, step_of: Mapping[Part, int]) -> dict[int, int]:
+        """The values that order events by their steps. An event without a step follows the one numbered before it."""
+        steps = np.array(list(accumulate(self.events, lambda last, event: step_of.get(event, last), initial=0))[1:])
+        lower, higher = self._concurrent
+        return dict(zip(self.variables, (steps[lower] <= steps[higher]).tolist(), strict=True))
 
     def _encode(self, part: Part) -> None:
         """Order the events of one parallel part. Here and below they are numbered within it, from `start` on."""

@@ -3,7 +3,7 @@
 A model with a variable for each step learns each fact again for every interleaving. This one does not.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -29,9 +29,14 @@ class PartialOrder:
     """
 
     def __init__(
-        self, model: Model, language: Language, lengths: Collection[int], width: int | None = None, implicit: bool = False
+        self,
+        model: Model,
+        language: Language,
+        lengths: Collection[int],
+        width: int | None = None,
+        implicit: bool = False,
     ) -> None:
-        """An `implicit` model lacks the clauses for transitivity and for chains. Only `engines/learning` can solve it."""
+        """An `implicit` model lacks the clauses for transitivity and for chains. It is for `engines/learning`."""
         self._model = model
         self._language = language
         self._clock = language.clock
@@ -152,6 +157,20 @@ class PartialOrder:
         length = sum(values[literal] for literal in self._shown)
         blank = len(self._language.net.labels)
         return word + (blank,) * (length - len(word))
+
+    def values_like(self, word: Word) -> dict[int, int]:
+        """A guess at the values that spell a word: each step is given to the first free event that can show it."""
+        steps_with = defaultdict(deque)
+        for step, letter in enumerate(word):
+            steps_with[letter].append(step)
+        values = dict.fromkeys(self._shown, 0)
+        step_of = {}
+        for event in self._whole.events:
+            letter = next((letter for letter in event.literals if steps_with[letter]), None)
+            if letter is not None:
+                step_of[event] = steps_with[letter].popleft()
+                values[event.literals[letter]] = 1
+        return values | self.order.values_like(step_of)
 
     def exclude(self, values: Mapping[int, int]) -> None:
         """Rule out the solutions in which the same events show the same letters in the same order."""

@@ -60,6 +60,8 @@ def test_auto_orders_events_where_there_is_no_automaton(monkeypatch):
     monkeypatch.setattr(search, "AUTOMATON_WORK", 0)
     monkeypatch.setattr(BranchAndBound, "share", lambda _: 0)
     result = aa_cp.precision(*question)
+    assert (result.status, result.value, result.stats.closed_by[6]) == ("optimal", expected, "order search")
+    result = aa_cp.precision(*question, presolve=False)
     assert (result.status, result.value, result.stats.encodings) == ("optimal", expected, ("partial-order",))
 
 

@@ -10,10 +10,9 @@ import aa_cp
 from aa_cp.antialignment import search
 from aa_cp.antialignment.scheduling import policy, tightening
 from aa_cp.backends import Answer
-from aa_cp.engines.farthest import ordering
 from aa_cp.engines.farthest.annealing import LocalSearch
-from aa_cp.engines.farthest.annealing.scout import Scout
 from aa_cp.engines.farthest.branching import engine, team
+from aa_cp.engines.farthest.ordering import OrderSearch
 from aa_cp.engines.session import Session
 from tests import oracle
 from tests.nets import parallel
@@ -38,6 +37,7 @@ def _tiny_turns(monkeypatch):
     monkeypatch.setattr(policy, "WARM_START_EFFORT", 0)
     monkeypatch.setattr(tightening, "SHARE_PER_EFFORT", 1e6)
     monkeypatch.setattr(LocalSearch, "share", lambda _: 0)
+    monkeypatch.setattr(OrderSearch, "share", lambda _: 0)
     monkeypatch.setattr(search, "AUTOMATON_WORK", 100_000)
 
 
@@ -96,24 +96,6 @@ def test_the_solver_on_cubes(cubes, workers, encoding):
         assert (result.status, result.value) == ("optimal", best)
     assert cubes["refuted"]
     assert cubes["solved"]
-
-
-def test_the_solver_with_a_scout(monkeypatch):
-    monkeypatch.setattr(ordering, "LEAST_SCOUTED", 0)
-    monkeypatch.setattr(engine.BranchAndBound, "share", lambda _: 0)
-    scouted = []
-    scout = Scout.search
-
-    def recorded(*arguments):
-        scouted.append(scout(*arguments))
-        return scouted[-1]
-
-    monkeypatch.setattr(Scout, "search", recorded)
-    for seed in range(4):
-        log, question, best = case(seed)
-        result = aa_cp.precision(parallel(LABELS), log, **question, net_encoding="partial-order", workers=2)
-        assert (result.status, result.value) == ("optimal", best)
-    assert any(scouted)
 
 
 @pytest.mark.usefixtures("helped", "cubes")

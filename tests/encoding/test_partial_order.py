@@ -67,12 +67,12 @@ def matches(metric, word, trace):
 class Case:
     """A net with a few runs, and a model of them that is given caps as an engine would give them."""
 
-    def __init__(self, kind, seed, metric="levenshtein", width=None):
+    def __init__(self, kind, seed, metric="levenshtein", width=None, implicit=False):
         self.rng, self.metric = random.Random(f"{kind} {seed} {metric} {width}"), metric
-        while not self._draw(kind, width):
+        while not self._draw(kind, width, implicit):
             pass
 
-    def _draw(self, kind, width):
+    def _draw(self, kind, width, implicit):
         rng = self.rng
         self.net = other_net(rng, rng.randint(3, 5)) if kind == "other" else block_net(rng, rng.randint(4, 8))
         longest = rng.randint(3, 4 if kind == "prefix" else 5)
@@ -86,7 +86,7 @@ class Case:
         assert kind == "other" or language.blocks
         self.exact = kind == "blocks" or not bounded_threads(self.net, longest, bool(prefix), Clock())[1]
         self.model = Model()
-        self.runs = PartialOrder(self.model, language, lengths, width)
+        self.runs = PartialOrder(self.model, language, lengths, width, implicit)
         self.caps = []
         return self.runs.projected == bool(width) and (
             kind == "blocks" or len(self.runs.variables) <= MOST_VARIABLES[bool(width)]

@@ -10,12 +10,14 @@ import pytest
 
 import aa_cp
 from aa_cp.engines.farthest.annealing import engine as annealing
-from aa_cp.engines.farthest.branching import runner
+from aa_cp.engines.farthest.branching import BranchAndBound, runner
+from aa_cp.engines.farthest.ordering import search
+from aa_cp.engines.learning import searcher
 from aa_cp.engines.nearest.branching import space
 from aa_cp.support.clock import Clock
 from aa_cp.support.compiler import Kernel, load_together
 from tests.engines.test_local_search import annealed
-from tests.nets import net
+from tests.nets import net, parallel
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="needs numba's compiler")
 
@@ -74,6 +76,18 @@ def test_the_branch_and_bound_for_the_farthest_run(checked, metric, monkeypatch)
     assert results[runner.FILL_LEAST, None]
     assert results[runner.SEARCH, runner.kernel.FOUND]
     assert results[runner.SEARCH, runner.kernel.REFUTED]
+
+
+def test_the_order_search(checked, monkeypatch):
+    monkeypatch.setattr(annealing.LocalSearch, "share", lambda _: 0)
+    monkeypatch.setattr(BranchAndBound, "share", lambda _: 0)
+    monkeypatch.setattr(search, "FEWEST_NEW_TRACES", 70)  # So that the last bit of a bundle is used.
+    results = checked(searcher.SEARCH)
+    draw = random.Random(0)
+    log = [draw.choices("abcde", k=5) for _ in range(150)]
+    aa_cp.precision(parallel("abcde"), log, backend="search", workers=1)
+    assert results[searcher.SEARCH, searcher.kernel.SOLVED]
+    assert results[searcher.SEARCH, searcher.kernel.REFUTED]
 
 
 def test_the_branch_and_bound_for_the_nearest_run(checked, monkeypatch):

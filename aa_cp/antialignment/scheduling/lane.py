@@ -66,6 +66,9 @@ class Lane:
         """How many it may use in this round."""
         self.last_turn = TurnReport(0, 0)
         self._ladder = Ladder()
+        self._tightening_engine = type(engine)(engine.instance)
+        self._tightening_loop = LazyLoop(bounds, proves)
+        """Both apart from the proof's: a higher value is refuted much faster with only the traces that it needs."""
         self._owed_to_tightening = 0.0
         self._tightening: tuple[Fraction, Finder] | None = None
         """The target that is being refuted, with the finder that is at it."""
@@ -196,15 +199,21 @@ class Lane:
         if not (records_refutations and maximises and bounds.best):
             return None
         low = max(bounds.best.value, self._ladder.hopeless)
-        high = max((bounds.ceilings[length] for length in bounds.open if self._owns(length)), default=Fraction(0))
+        high = max((bounds.ceilings[length] for length in bounds.open), default=Fraction(0))
         return Gap(low, high) if low < high * CLOSE_ENOUGH else None
 
     def _refute_above(self, target: Fraction, until: float) -> bool:
-        """Try to bring every open length's ceiling down to the target. Give up at the first that stays above it."""
-        while lengths := self._open_above(target, filter(self._owns, self.bounds.open)):
+        """Try to bring every open length's ceiling down to the target. Give up at the first that stays above it.
+
+        Neighbouring lengths share most of a refutation, so they are not dealt out. Lanes begin at opposite ends.
+        """
+        while lengths := self._open_above(target, self.bounds.open):
+            if self.part % 2 and not self.engine.takes_all_lengths:
+                lengths.reverse()
             if self._tightening is None or self._tightening[0] != target:
                 self._tightening = None  # Free the old finder's memory first.
-                self._tightening = (target, self.engine.finder(lengths))
+                self._tightening_loop.chosen.clear()
+                self._tightening = (target, self._tightening_engine.finder(lengths))
             _, finder = self._tightening
             if not self._attempt(finder, finder.effort + until - self.spent, target):
                 return False
@@ -222,7 +231,8 @@ class Lane:
         self.length = finder.lengths[0]
         finder.cores = self.cores
         effort_before = finder.effort
-        undecided = self.lazy.attempt(self.engine, finder, until, target)
+        lazy = self.lazy if target is None else self._tightening_loop
+        undecided = lazy.attempt(self.engine, finder, until, target)
         self.spent += finder.effort - effort_before + ATTEMPT
         if undecided is None:
             return True

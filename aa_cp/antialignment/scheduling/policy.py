@@ -1,7 +1,7 @@
 """Who gets which effort: the plan of each round. Nothing here runs an engine or starts a thread.
 
-Each engine is owed its *share* of all effort, and each core goes to the engine that is owed most. The share of an engine
-that can refute grows with what it has lately gained (see `gain.py`).
+Each engine is owed its *share* of all effort, and each core goes to the engine that is owed most. The share of an
+engine that can refute grows with what it has lately gained (see `gain.py`).
 
 A policy can only change how soon an answer comes, never whether it holds. For answers to repeat, it may read whatever
 the lanes have counted or proven by the end of a round, but never a clock.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 CLOSE_ENOUGH = Fraction(199, 200)
 """Bounds whose ratio is this or more are not worth tightening."""
-MOST_SHARE = 0.8
+MOST_SHARE = 0.9
 SHARE_PER_EFFORT = 1 / 10
 """At first nearly all effort goes into the proof, which may come at once."""
 SHARE_PER_WIDTH = 6
@@ -20,8 +20,10 @@ GRID = 256
 """A target lies on a grid of so many steps across the gap, which keeps its fraction short."""
 FIRST_STRIDE = 0.25
 LONGEST_STRIDE = 0.3
+SHORTEST_STRIDE = 0.12
+"""After a refutation. Costs vary so much by chance that many small steps would take longer than one large one."""
 LENGTHEN = 1.3
-SHORTEN = 0.45
+SHORTEN = 0.7
 CHEAP_FACTOR = 1.5
 CHEAP_ALLOWANCE = 0.05
 """A refutation was cheap if it cost less than `CHEAP_FACTOR` times the one before, plus this effort."""
@@ -72,7 +74,8 @@ class Ladder:
         self._cost += cost
         if refuted:
             was_cheap = self._cost < CHEAP_FACTOR * self._last_cost + CHEAP_ALLOWANCE
-            self._stride = min(LONGEST_STRIDE, self._stride * (LENGTHEN if was_cheap else SHORTEN))
+            stride = self._stride * (LENGTHEN if was_cheap else SHORTEN)
+            self._stride = max(SHORTEST_STRIDE, min(LONGEST_STRIDE, stride))
             self._last_cost = self._cost
             self._target = None
         elif self._cost > GIVE_UP_FACTOR * self._last_cost + GIVE_UP_ALLOWANCE:

@@ -125,12 +125,17 @@ class Traces:
         return sorted(map(int, contenders), key=lambda trace: (keys[trace], edits[trace], -self.cases[trace]))[:count]
 
     def violated(self, word: Word, goal: Goal, count: int) -> list[int]:
-        """Up to `count` traces whose caps the word exceeds: the greatest excess first, and then the shortest trace."""
+        """Up to `count` traces whose caps the word exceeds: the greatest excess for the trace's cost first.
+
+        For Levenshtein distance, an engine's work on a trace grows with the square of its size. Ties go to the shorter.
+        """
         matches = self.matches(word)
         caps = np.array(self.scoring.caps(len(word), self.distinct_sizes, goal), int)[self._size_index]
         excess = matches - caps
         too_near = np.flatnonzero(excess > 0)
-        order = np.lexsort((self._size_index[too_near], -excess[too_near]))
+        sizes = np.maximum(self.distinct_sizes, 1)[self._size_index[too_near]]
+        costs = 1 if self.metric.positional else sizes**2
+        order = np.lexsort((sizes, -excess[too_near] / costs))
         return [int(trace) for trace in too_near[order[:count]]]
 
 

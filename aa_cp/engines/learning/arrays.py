@@ -4,7 +4,7 @@ A literal is given by its *code*: twice its variable, plus 1 if it is negated. S
 
 A *table* is a piece of a trace with the events that can match it; `encoding/chain_table.py` explains its points and
 chains. Tables are worked on in *bundles* of 64, with one bit of an integer for each. A *row* is what the points of
-different tables have in common: an event, a letter that it can show, and which occurrence of the letter it is matched to.
+different tables have in common: an event, a letter that it can show, and the occurrence of the letter that it matches.
 """
 
 from typing import Any, NamedTuple

@@ -10,9 +10,9 @@ that follows from the constraints. Beside clauses and sums, two rules draw conse
 Chains are followed from both *sides* of the trace. From the front, a row has *count* `c` if it would end a chain of `c`
 matches. From the back, it has count `counts + 1 − c` if it would break the false total by ending such a chain. On both
 sides, a row that matches hands its count, plus 1, to the rows that follow it both in the run and in the trace. A row
-whose two counts add up to `counts + 1` cannot match, and two rows whose counts add up to `counts` cannot follow each other.
+whose two counts add up to `counts + 1` cannot match. Two rows whose counts add up to `counts` cannot follow each other.
 
-The counts only find the consequences. When a conflict needs the reason for one, the chain is looked for again, literal by
+The counts only find the consequences. When a conflict needs the reason for one, the chain is sought again, literal by
 literal. So learnt clauses speak of the order and the totals alone, and hold for as long as the model only grows.
 
 `arrays.py` explains the terms and the arrays. The helpers are all here, as numba notices no change to another file.
@@ -50,7 +50,7 @@ CHOICES_FAILED = 14
 """Set to 1 when a first choice has been found false."""
 REGISTERS = 15
 
-# The kinds of constraint, in `Trail.rule`. The cause is the number of the clause, the sum, the three events or the table.
+# The kinds of constraint, in `Trail.rule`. The cause is a number for the clause, sum, three events or table.
 DECISION = 0
 CLAUSE = 1
 SUM = 2
@@ -386,6 +386,7 @@ def _rows_of(tables: Tables, layer: int) -> slice:
 
 
 def _bundle_rows(tables: Tables, bundle: int, layer: int) -> slice:
+    """Only those in which a bundle has points."""
     start = layer * tables.rows
     return slice(start + tables.first_row[bundle], start + tables.last_row[bundle])
 
@@ -484,7 +485,8 @@ def _settle_layer(problem: Problem, state: State, bundle: int, side: int, count:
     layer = _layer(tables, bundle, side, count)
     state.reach.is_pending[layer] = 0
     pending = state.reach.pending[_bundle_rows(tables, bundle, layer)]
-    opposite = state.reach.reached[_bundle_rows(tables, bundle, _layer(tables, bundle, 1 - side, tables.counts + 1 - count))]
+    opposite_layer = _layer(tables, bundle, 1 - side, tables.counts + 1 - count)
+    opposite = state.reach.reached[_bundle_rows(tables, bundle, opposite_layer)]
     state.registers[WORK] += WORK_PER_SCAN + len(pending)
     for at in range(len(pending)):
         bits = pending[at]
@@ -535,9 +537,10 @@ def _hand_on(problem: Problem, state: State, bundle: int, side: int, count: int,
     tables = problem.tables
     reach = state.reach
     next_layer = _layer(tables, bundle, side, count + 1)
+    opposite_layer = _layer(tables, bundle, 1 - side, tables.counts - count)
     pending = reach.pending[_bundle_rows(tables, bundle, next_layer)]
     reached = reach.reached[_bundle_rows(tables, bundle, next_layer)]
-    opposite = reach.reached[_bundle_rows(tables, bundle, _layer(tables, bundle, 1 - side, tables.counts - count))]
+    opposite = reach.reached[_bundle_rows(tables, bundle, opposite_layer)]
     precedes = tables.precedes[_bundle_rows(tables, bundle, (bundle * SIDES + side) * tables.rows + row)]
     relation = reach.relation[_bundle_rows(tables, bundle, row)]
     followed = BEFORE if side == FRONT else AFTER

@@ -148,7 +148,7 @@ def _rows_of(table: ImplicitTable) -> list[Row]:
 
 
 def _span_of(table: ImplicitTable) -> tuple[int, int, int]:
-    """Its events for sorting: about how far they spread, the first and the last. So wide tables come after narrow ones."""
+    """For sorting, narrow tables first: about how far its events spread, the first of them, and the last."""
     first = min(point.event for point in table.points)
     last = max(point.event for point in table.points)
     return (last - first).bit_length(), first, last

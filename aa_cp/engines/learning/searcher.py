@@ -1,6 +1,6 @@
 """One thread's search: it keeps the learnt clauses and the variables' activities while the model grows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,7 @@ class Searcher:
         """The clauses before this one have been passed on, or have come from others."""
         self._state: State | None = None
         self._first_choices = numbers([])
+        self.favoured: Mapping[int, int] = {}
         self.conflicts = 0
 
     @property
@@ -178,12 +179,13 @@ class Searcher:
             old = self._state.analysis
             activity[: len(old.activity)] = np.where(old.activity < 0, NOT_DECIDED, old.activity / old.bump[0])
             negated[: len(old.negated)] = _last_negated(self._state)
+        negated[list(self.favoured)] = [not value for value in self.favoured.values()]
         return activity, negated
 
 
 def _last_negated(state: State) -> NDArray[np.int8]:
     value = state.trail.value[::2]
-    return np.where(value == 0, state.analysis.negated, value < 0)
+    return np.asarray(np.where(value == 0, state.analysis.negated, value < 0), np.int8)
 
 
 def selected(clauses: Lists, kept: NDArray[np.bool_]) -> Lists:

@@ -85,4 +85,4 @@ def _fixed_relation(problem: Problem) -> NDArray[np.int8]:
     of_events[before == kernel.FALSE_CODE] = kernel.AFTER
     np.fill_diagonal(of_events, kernel.SAME_EVENT)
     event = problem.tables.event
-    return of_events[np.ix_(event, event)].ravel()
+    return np.ravel(of_events[np.ix_(event, event)])

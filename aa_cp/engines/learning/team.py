@@ -3,12 +3,12 @@
 Each core has a *member*, which searches the whole model. But each begins with other values for the same few variables,
 its *first choices*, so they work on different parts. When one has refuted its part, new first choices are dealt out.
 
-All work side by side for a short *shift*, and then each takes in the short clauses that the others have learnt. A learnt
+All work side by side for a short *shift*, and then each takes in the short clauses that the others have learnt. Such a
 clause follows from the model, whatever the first choices. So it holds for all members, and any member's answer is the
 team's. Shifts end after a counted amount of work, so the outcome repeats.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -86,6 +86,10 @@ class Team:
         """Whether the model can gain some traces without coming near its limit."""
         assert self._loaded
         return bool(self._loaded[0].tables.precedes.nbytes < ROOMY_BYTES)
+
+    def lean(self, values: Mapping[int, int]) -> None:
+        """Let the first member try these values first, whenever it begins on the grown model."""
+        self._members[0].favoured = values
 
     def leanings(self, wanted: Sequence[int]) -> dict[int, int]:
         """The values that the variables have now, or would be given next. They need not be a solution."""

@@ -15,13 +15,16 @@ from aa_cp.engines.farthest.protocol import Candidate, Engine, Finder, Instance,
 from aa_cp.language.steps import CACHE_BYTES
 from aa_cp.support.clock import Clock
 
-POOL_BYTES = 320_000_000
-"""For the nogoods, less what the graph, the tables and their caches take."""
-LEAST_POOL_BYTES = POOL_BYTES // 4
+POOL_BYTES = 80_000_000
+"""For the nogoods. When they take more, all are forgotten."""
+PROOF_POOL_BYTES = 320_000_000
+"""For nogoods that a proof file needs, less what the graph, the tables and their caches take."""
 LARGEST_STACK = 2**25
 """Depths times slots."""
 MOST_LOAD_TO_REUSE = 0.5
 """A memory that is fuller would leave the next length too little room."""
+CHOSEN_PER_NEW_TRACE = 32
+"""A candidate brings one trace, and one more for each so many that are chosen already."""
 SOLO_EFFORT = 0.01
 """A search gets helpers only once it has gone on for so long. Most end sooner, with a word."""
 
@@ -55,8 +58,10 @@ class SearchMemory:
     @property
     def pool_bytes(self) -> int:
         """What is left for the nogoods."""
+        if not self.stack.registers[kernel.KEEP_HINTS]:
+            return POOL_BYTES
         caches = 0 if isinstance(self.graph, Unrolled) else CACHE_BYTES
-        return max(LEAST_POOL_BYTES, POOL_BYTES - self.graph.bytes - self.tables.bytes - caches)
+        return max(POOL_BYTES, PROOF_POOL_BYTES - self.graph.bytes - self.tables.bytes - caches)
 
     def team(self, cores: int) -> Team:
         """The leader with a helper for each further core."""
@@ -93,6 +98,10 @@ class BranchAndBound(Engine):
     def splits(self) -> bool:
         """Markings are found in Python, which runs one thread at a time."""
         return self.instance.language.has_automaton
+
+    def new_traces(self, chosen: int) -> int:
+        """Each trace makes the nogoods longer, and so apply less often."""
+        return 1 + chosen // CHOSEN_PER_NEW_TRACE
 
     def share(self) -> float:
         language = self.instance.language

@@ -1,4 +1,4 @@
-"""What the engines on the order of events have in common: many lengths at once, and projections of the net before the whole.
+"""What the engines on the order of events have in common: many lengths at once, and projections of the net.
 
 A *projection* of width `w` keeps only `w` of the threads that run in parallel; the other events match nothing. Leaving
 events out can only lose matches, so every run that keeps the caps gives a solution of the projection. A refutation of

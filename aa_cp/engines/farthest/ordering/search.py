@@ -8,14 +8,16 @@ from aa_cp.encoding.runs import check_size
 from aa_cp.engines import effort
 from aa_cp.engines.farthest.ordering.model import OrderModel, Width
 from aa_cp.engines.farthest.ordering.projections import OrderEngine
-from aa_cp.engines.farthest.protocol import Instance, Undecided
+from aa_cp.engines.farthest.protocol import Instance, Request, Undecided
 from aa_cp.engines.learning import Team, load_kernel
+from aa_cp.language.steps import Firings
 from aa_cp.support.clock import Clock
 
 ADVANTAGE = 3
 """Where the branch and bound has not finished in its head start, this engine is faster on most nets that suit it."""
 FEWEST_NEW_TRACES = 16
 NEW_PER_CHOSEN = 0.25
+GUIDE = 1
 HARD = 0.03
 """A model is worth more cores, and worth keeping, once its search has had so much effort."""
 LEAST_STALL = 0.1
@@ -62,6 +64,8 @@ class SearchModel(OrderModel):
         super().__init__(model, runs, width)
         seed = instance.settings.seed
         self._team = Team(model, runs.order, runs.implicit_tables, seed, instance.tally, instance.language.clock)
+        self._language = instance.language
+        self._incumbent: Firings | None = None
         self._searched = 0.0
         self._built = 0
         """The variables and constraints whose effort has been counted."""
@@ -73,6 +77,12 @@ class SearchModel(OrderModel):
     @property
     def has_progress(self) -> bool:
         return self._searched >= HARD
+
+    def load(self, request: Request, lengths: Sequence[int]) -> float:
+        if GUIDE and request.incumbent and request.incumbent is not self._incumbent:
+            self._incumbent = request.incumbent
+            self._team.lean(self.runs.values_like(self._language.word(request.incumbent)))
+        return super().load(request, lengths)
 
     def solve(self, allowance: float, cores: int) -> Answer:
         answer = self._team.solve(self.runs.variables, allowance, cores)
