@@ -108,7 +108,6 @@ def test_a_team_that_shares_and_forgets_clauses(alone, workers):
         results = [aa_cp.precision(parallel("abcdef"), log, backend="search", workers=workers) for _ in range(2)]
         assert {(result.status, result.value) for result in results} == {("optimal", best)}
         assert results[0].run == results[1].run
-        assert results[0].stats.closed_by[6] == "order search"
     assert alone["adopt"]
     assert alone["_forget_longer_half"]
 

@@ -56,6 +56,7 @@ class Searcher:
         self._state: State | None = None
         self._first_choices = numbers([])
         self.favoured: Mapping[int, int] = {}
+        """Values to try first for some variables, each time that it begins anew."""
         self.conflicts = 0
 
     @property

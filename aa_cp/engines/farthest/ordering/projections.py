@@ -26,8 +26,8 @@ FEWEST_THREADS = 3
 """A net with fewer has so few interleavings that the other engines do better."""
 SHARE_WITHOUT_BLOCKS = 0.3
 """Without a process tree, the model is larger and may have solutions that are no runs."""
-LENGTH_FACTOR = 1.3
-LENGTH_MARGIN = 4
+LENGTH_FACTOR = 1.1
+LENGTH_MARGIN = 3
 """One model serves the lengths up to `LENGTH_FACTOR` times its shortest, plus so many steps."""
 
 

@@ -17,7 +17,6 @@ ADVANTAGE = 3
 """Where the branch and bound has not finished in its head start, this engine is faster on most nets that suit it."""
 FEWEST_NEW_TRACES = 16
 NEW_PER_CHOSEN = 0.25
-GUIDE = 1
 HARD = 0.03
 """A model is worth more cores, and worth keeping, once its search has had so much effort."""
 LEAST_STALL = 0.1
@@ -79,7 +78,8 @@ class SearchModel(OrderModel):
         return self._searched >= HARD
 
     def load(self, request: Request, lengths: Sequence[int]) -> float:
-        if GUIDE and request.incumbent and request.incumbent is not self._incumbent:
+        """A better run is most likely to be found near the incumbent, so the search begins there."""
+        if request.incumbent and request.incumbent is not self._incumbent:
             self._incumbent = request.incumbent
             self._team.lean(self.runs.values_like(self._language.word(request.incumbent)))
         return super().load(request, lengths)
