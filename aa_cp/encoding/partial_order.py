@@ -160,16 +160,17 @@ class PartialOrder:
 
     def values_like(self, word: Word) -> dict[int, int]:
         """A guess at the values that spell a word: each step is given to the first free event that can show it."""
-        steps_with = defaultdict(deque)
+        steps_with: dict[int, deque[int]] = defaultdict(deque)
         for step, letter in enumerate(word):
             steps_with[letter].append(step)
         values = dict.fromkeys(self._shown, 0)
         step_of = {}
         for event in self._whole.events:
-            letter = next((letter for letter in event.literals if steps_with[letter]), None)
-            if letter is not None:
-                step_of[event] = steps_with[letter].popleft()
-                values[event.literals[letter]] = 1
+            for letter, literal in event.literals.items():
+                if steps_with[letter]:
+                    step_of[event] = steps_with[letter].popleft()
+                    values[literal] = 1
+                    break
         return values | self.order.values_like(step_of)
 
     def exclude(self, values: Mapping[int, int]) -> None:

@@ -2,9 +2,13 @@
 
 import random
 from collections import Counter
+from fractions import Fraction
+from functools import cache
 from itertools import permutations, product
 
 import pytest
+from rapidfuzz import process
+from rapidfuzz.distance import Indel
 
 import aa_cp
 from aa_cp.antialignment.scheduling import policy, tightening
@@ -19,6 +23,8 @@ from aa_cp.support.clock import Clock
 from tests import oracle
 from tests.encoding.test_partial_order import Case, block_net
 from tests.nets import parallel
+
+EIGHT = "abcdefgh"
 
 
 def solutions(case):
@@ -49,6 +55,7 @@ def test_the_solutions_are_the_runs_that_keep_the_caps(kind, seeds):
 def alone(monkeypatch):
     """The order search must find every run and close every length itself, in short turns and with little room."""
     monkeypatch.setattr(policy, "FIRST_ROUND", 1e-3)
+    monkeypatch.setattr(policy, "SHORT_ROUND", 1e-3)
     monkeypatch.setattr(policy, "HEAD_START", 0)
     monkeypatch.setattr(tightening, "SHARE_PER_EFFORT", 1e6)
     monkeypatch.setattr(LocalSearch, "share", lambda _: 0)
@@ -94,18 +101,22 @@ def test_precision_on_random_blocks_with_more_than_one_bundle_of_traces(monkeypa
     assert (result.status, result.value) == ("optimal", max(oracle.value(w, log, epsilon="0.05") for w in words))
 
 
+@cache
 def shuffled(seed):
-    """A log for six activities in parallel, with the value of the best run."""
+    """A log for eight activities in parallel, with the greatest distance that any order of them has."""
     chance = random.Random(seed)
-    log = [noisy(chance.sample("abcdef", 6), chance) for _ in range(9)]
-    return log, max(oracle.value(word, log, epsilon="0.05") for word in permutations("abcdef"))
+    log = [chance.sample(EIGHT, 8) for _ in range(20)]
+    runs = ["".join(run) for run in permutations(EIGHT)]
+    edits = process.cdist(runs, ["".join(trace) for trace in log], scorer=Indel.distance)
+    return log, Fraction(int(edits.min(axis=1).max()), 16)
 
 
 @pytest.mark.parametrize("workers", [2, 3, 16])
 def test_a_team_that_shares_and_forgets_clauses(alone, workers):
-    for seed in range(3):
+    for seed in range(2):
         log, best = shuffled(seed)
-        results = [aa_cp.precision(parallel("abcdef"), log, backend="search", workers=workers) for _ in range(2)]
+        options = {"epsilon": 0, "backend": "search", "workers": workers}
+        results = [aa_cp.precision(parallel(EIGHT), log, **options) for _ in range(2)]
         assert {(result.status, result.value) for result in results} == {("optimal", best)}
         assert results[0].run == results[1].run
     assert alone["adopt"]

@@ -198,22 +198,19 @@ class Lane:
         maximises = bounds.scope.at_least is None
         if not (records_refutations and maximises and bounds.best):
             return None
+        if not any(map(self._owns, bounds.open)):
+            return None  # Its core is of more use as a helper.
         low = max(bounds.best.value, self._ladder.hopeless)
-        high = max((bounds.ceilings[length] for length in bounds.open), default=Fraction(0))
+        high = max(bounds.ceilings[length] for length in bounds.open)
         return Gap(low, high) if low < high * CLOSE_ENOUGH else None
 
     def _refute_above(self, target: Fraction, until: float) -> bool:
-        """Try to bring every open length's ceiling down to the target. Give up at the first that stays above it.
-
-        Neighbouring lengths share most of a refutation, so they are not dealt out. Lanes begin at opposite ends.
-        """
+        """Try to bring every open length's ceiling down to the target. Give up at the first that stays above it."""
         while lengths := self._open_above(target, self.bounds.open):
-            if self.part % 2 and not self.engine.takes_all_lengths:
-                lengths.reverse()
             if self._tightening is None or self._tightening[0] != target:
                 self._tightening = None  # Free the old finder's memory first.
                 self._tightening_loop.chosen.clear()
-                self._tightening = (target, self._tightening_engine.finder(lengths))
+                self._tightening = (target, self._tightening_engine.finder(self._from_own_place(lengths)))
             _, finder = self._tightening
             if not self._attempt(finder, finder.effort + until - self.spent, target):
                 return False
@@ -221,6 +218,13 @@ class Lane:
             if self._open_above(target, finder.lengths):
                 return False
         return True
+
+    def _from_own_place(self, lengths: list[int]) -> list[int]:
+        """Neighbouring lengths share most of a refutation, so in tightening they are not dealt out.
+
+        Instead the first lane takes the shortest that is left, the last lane the longest, and others those between.
+        """
+        return lengths[(len(lengths) - 1) * self.part // max(1, self.parts - 1) :]
 
     def _open_above(self, target: Fraction, lengths: Iterable[int]) -> list[int]:
         bounds = self.bounds
