@@ -34,7 +34,7 @@ class ImplicitTable:
             for event, _, matching in events_with.get(letter, ())
         ]
         self.totals = range(0)
-        """For 1, 2, … matches, a variable that is to be true whenever there are that many. Each implies the last."""
+        """For 1, 2, … matches, a variable that is to be true if there are so many. Each implies the one before."""
 
     def literals(self, enough: int) -> list[int]:
         """As for a `ChainTable`."""

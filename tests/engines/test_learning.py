@@ -35,6 +35,7 @@ def solutions(case):
         members.load()
         answer = members.solve(case.runs.variables, 100, cores=1)
         if answer.status == "refuted":
+            assert members.solve(case.runs.variables, 100, cores=1).status == "refuted"
             return found
         found.add(case.runs.word(answer.values))
         case.runs.exclude(answer.values)

@@ -49,7 +49,7 @@ def _example() -> tuple[Any, ...]:
     return kernel.Constraints(*[none] * 7), kernel.Assignment(none, none, none), none, none, none
 
 
-COUNT_CONSEQUENCES = Kernel(kernel.count_consequences, _example, kernel.HELPERS, family="farthest")
+COUNT_CONSEQUENCES = Kernel(kernel.count_consequences, _example, kernel.HELPERS)
 
 
 class Splitter:

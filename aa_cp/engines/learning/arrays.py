@@ -63,7 +63,7 @@ class Tables(NamedTuple):
     matched_by: Lists
     """For each code, the rows whose `matching` it is."""
     first_row: Array
-    last_row: Array
+    end_row: Array
     """`[bundle]`: where the rows of its tables begin and end."""
     precedes: Array
     """`[bundle, side, row, row]`: the tables in whose traces, read from that side, the first row comes first."""

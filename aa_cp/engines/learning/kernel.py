@@ -388,7 +388,7 @@ def _rows_of(tables: Tables, layer: int) -> slice:
 def _bundle_rows(tables: Tables, bundle: int, layer: int) -> slice:
     """Only those in which a bundle has points."""
     start = layer * tables.rows
-    return slice(start + tables.first_row[bundle], start + tables.last_row[bundle])
+    return slice(start + tables.first_row[bundle], start + tables.end_row[bundle])
 
 
 def _first_table(tables: Tables, bundle: int, bits: int) -> int:

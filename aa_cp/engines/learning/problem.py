@@ -99,7 +99,7 @@ class Layout:
             matching=matching,
             matched_by=grouped(matching, np.arange(len(matching)), 2 * variables),
             first_row=numbers(np.argmax(in_bundle, axis=1)),
-            last_row=numbers(len(matching) - np.argmax(in_bundle[:, ::-1], axis=1)),
+            end_row=numbers(len(matching) - np.argmax(in_bundle[:, ::-1], axis=1)),
             precedes=_precedes(positions),
             points=points,
             position=position,

@@ -176,6 +176,7 @@ class Searcher:
             activity = self._chance.random(len(is_total)) * FIRST_ACTIVITY
             negated = (is_total | self._chance.integers(2, size=len(is_total))).astype(np.int8)
         activity[is_total] = NOT_DECIDED
+        activity[0] = NOT_DECIDED  # Variables are numbered from 1.
         if self._state:
             old = self._state.analysis
             activity[: len(old.activity)] = np.where(old.activity < 0, NOT_DECIDED, old.activity / old.bump[0])

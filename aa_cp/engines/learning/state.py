@@ -3,9 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from aa_cp.encoding.runs import TooLarge
 from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Analysis, Clauses, Lists, Problem, Reach, State, Tables, Trail
 from aa_cp.engines.learning.problem import ABSENT, bundled, positions_by_row
+
+MOST_CHANGES = 50_000_000
+"""Room for so many takes 600 MB of addresses, of which a search touches very few."""
 
 
 def first_state(problem: Problem, activity: NDArray[np.float64], negated: NDArray[np.int8], room: Lists) -> State:
@@ -72,8 +76,11 @@ def _first_reach(problem: Problem) -> Reach:
 
 
 def _most_changes(tables: Tables) -> int:
-    """Each change gives a point or a table's totals some count that it did not have."""
-    return (kernel.SIDES * len(tables.position) + len(tables.bit)) * tables.counts
+    """Each change gives a point, or a table's totals, some count that it did not have."""
+    changes = (kernel.SIDES * len(tables.position) + len(tables.bit)) * tables.counts
+    if changes > MOST_CHANGES:
+        raise TooLarge
+    return changes
 
 
 def _fixed_relation(problem: Problem) -> NDArray[np.int8]:

@@ -61,6 +61,8 @@ class Team:
         """The conflicts of all members since their last exchange."""
         self._current = 0
         """So many members have begun on the loaded model."""
+        self._refuted = False
+        """The model only grows, so it stays refuted. The kernel keeps no note of that, and must not run again."""
         self.stalled = 0.0
         """The effort since the model last grew."""
 
@@ -105,7 +107,7 @@ class Team:
 
     def _solve(self, wanted: Sequence[int], allowance: float, cores: int) -> Answer:
         spent = 0.0
-        while spent < allowance:
+        while spent < allowance and not self._refuted:
             members = self._muster(1 if self.stalled < SOLO_EFFORT else cores)
             shift = min(SOLO_EFFORT if self.stalled < SOLO_EFFORT else SHIFT, allowance - spent)
             outcomes = self._work_shift(members, shift)
@@ -113,11 +115,10 @@ class Team:
             spent += cost
             self.stalled += cost
             for member, (event, _) in zip(members, outcomes, strict=True):
-                if event == kernel.REFUTED:
-                    return Answer("refuted", {}, spent)
                 if event == kernel.SOLVED:
                     return Answer("solved", member.leanings(wanted), spent)
-        return Answer("unknown", {}, spent)
+                self._refuted |= event == kernel.REFUTED
+        return Answer("refuted" if self._refuted else "unknown", {}, spent)
 
     def _muster(self, cores: int) -> list[Searcher]:
         """A member for each core, at work on the loaded model."""
