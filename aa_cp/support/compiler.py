@@ -5,13 +5,17 @@ some seconds more, and numba keeps its result on disk. It is left to a process o
 time limit or Ctrl-C ends this one first. Only where that fails does this process compile, in a thread.
 """
 
+import inspect
+import linecache
 import math
 import time
+import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -63,9 +67,9 @@ class Kernel:
     ) -> None:
         """`example` makes arguments of the right types. `helpers` are the functions that it calls.
 
-        They must be in its own file: numba notices no change to any other. A kernel that `allocates` arrays, or has
-        arrays that are not flat, is slower, as it needs reference counting. The kernels of a `family` serve the same
-        questions, so when one has to be compiled, the others are compiled beside it.
+        The constants that they use must be in one of their files, since a change to any other is not noticed. A kernel
+        that `allocates` arrays, or has arrays that are not flat, is slower, as it needs reference counting. The kernels
+        of a `family` serve the same questions, so when one has to be compiled, the others are compiled beside it.
         """
         self._family = _families.setdefault(family, []) if family else []
         self._family.append(self)
@@ -221,7 +225,18 @@ class _Source:
     def _dispatcher(self) -> Any:
         import numba
 
-        return numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=self.allocates)(self.function)
+        return numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", _nrt=self.allocates)(self._named())
+
+    def _named(self) -> Callable[..., Any]:
+        """Numba notices no change outside the function's own file. So its name in the cache stands for the others."""
+        function = self.function
+        files = {inspect.getfile(helper) for helper in self.helpers} - {inspect.getfile(function)}
+        if not files:
+            return function
+        text = "".join(line for file in sorted(files) for line in linecache.getlines(file))
+        renamed = FunctionType(function.__code__, function.__globals__)
+        renamed.__qualname__ = f"{function.__qualname__}_{zlib.crc32(text.encode()):08x}"
+        return renamed
 
     def _register_helpers(self) -> None:
         from numba.extending import register_jitable

@@ -2,6 +2,8 @@
 
 import importlib
 import multiprocessing
+import os
+import subprocess
 import sys
 import threading
 
@@ -103,3 +105,17 @@ def test_a_job_is_not_started_twice_nor_awaited_for_ever(new_kernel, monkeypatch
     assert works(new_kernel())
     assert len(holders) == 1
     holders[0].close()
+
+
+def test_a_change_to_a_helper_in_another_file_is_not_hidden_by_the_cache(tmp_path):
+    (tmp_path / "outer.py").write_text("from inner import number\n\n\ndef outer():\n    return number()\n")
+    script = (
+        "import inner, outer; from aa_cp.support import clock, compiler; "
+        "kernel = compiler.Kernel(outer.outer, tuple, [inner.number]); kernel.load(clock.Clock()); "
+        "print(kernel.fast, kernel())"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for number in (1, 22):
+        (tmp_path / "inner.py").write_text(f"def number():\n    return {number}\n")
+        output = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+        assert output == f"True {number}\n"

@@ -13,6 +13,7 @@ from aa_cp.engines.farthest.annealing import engine as annealing
 from aa_cp.engines.farthest.branching import BranchAndBound, runner
 from aa_cp.engines.farthest.ordering import search
 from aa_cp.engines.learning import searcher
+from aa_cp.engines.learning.kernel import loop
 from aa_cp.engines.nearest.branching import space
 from aa_cp.support.clock import Clock
 from aa_cp.support.compiler import Kernel, load_together
@@ -86,8 +87,8 @@ def test_the_order_search(checked, monkeypatch):
     draw = random.Random(0)
     log = [draw.choices("abcde", k=5) for _ in range(150)]
     aa_cp.precision(parallel("abcde"), log, backend="search", workers=1)
-    assert results[searcher.SEARCH, searcher.kernel.SOLVED]
-    assert results[searcher.SEARCH, searcher.kernel.REFUTED]
+    assert results[searcher.SEARCH, loop.SOLVED]
+    assert results[searcher.SEARCH, loop.REFUTED]
 
 
 def test_the_branch_and_bound_for_the_nearest_run(checked, monkeypatch):

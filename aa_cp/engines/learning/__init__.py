@@ -3,8 +3,9 @@
 A general solver needs those written out as clauses, which are then nearly all of its model. This search knows them.
 
 - `problem.py` lays the model out in arrays, and `arrays.py` says what each holds.
-- `kernel.py` is the search.
-- `team.py` runs it on one core or several, and keeps what it has learnt while the model grows.
+- `kernel/` is the search.
+- `searcher.py` runs it from a `state.py`, and keeps what it has learnt while the model grows.
+- `team.py` has a searcher for each core.
 """
 
 from aa_cp.engines.learning.team import Team, load_kernel

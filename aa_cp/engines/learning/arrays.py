@@ -117,7 +117,7 @@ class Trail(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """What the true literals say about chains. `kernel.py` explains the two sides."""
+    """What the true literals say about chains. `kernel/chains.py` explains the two sides."""
 
     relation: Array
     """`[row, row]`: how their events are ordered."""

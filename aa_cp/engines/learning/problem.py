@@ -13,12 +13,13 @@ from aa_cp.encoding.implicit_table import ImplicitTable
 from aa_cp.encoding.order import EventOrder
 from aa_cp.encoding.runs import TooLarge
 from aa_cp.engines.inequalities import Inequality, codes_of, inequalities_of
-from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Lists, Order, Problem, Sums, Tables
+from aa_cp.engines.learning.kernel.chains import BACK, BUNDLE, FRONT, SIDES
+from aa_cp.engines.learning.kernel.trail import FALSE_CODE, NONE
 
 MOST_BYTES = 100_000_000
 """For `Tables.precedes`, which grows with the square of the rows."""
-BYTES_PER_BUNDLE = kernel.BUNDLE // 8
+BYTES_PER_BUNDLE = BUNDLE // 8
 ABSENT = -1
 """In place of a position, for a table that has no point in a row."""
 
@@ -53,9 +54,9 @@ class Layout:
         events = len(self._before)
         rows = self._all_rows(events)
         first_row = np.searchsorted([event for event, _, _ in rows], np.arange(events + 1))
-        pair = np.full(2 * variables, kernel.NONE)
+        pair = np.full(2 * variables, NONE)
         pair[self._before.ravel()] = np.arange(events * events)
-        pair[: kernel.FALSE_CODE + 1] = kernel.NONE
+        pair[: FALSE_CODE + 1] = NONE
         order = Order(events, self._before.ravel(), numbers(pair), numbers(first_row))
         return Problem(_sums_from(self._sums, self._rungs, 2 * variables), order, self._tables_with(rows, variables))
 
@@ -80,14 +81,14 @@ class Layout:
         # Tables with the same events share a bundle, so that a literal touches few bundles.
         in_order = sorted(range(len(self._tables)), key=self._spans.__getitem__)
         tables = [self._tables[number] for number in in_order]
-        bundles = -(-len(tables) // kernel.BUNDLE)
-        if max(1, bundles) * kernel.SIDES * len(rows) ** 2 * BYTES_PER_BUNDLE > MOST_BYTES:
+        bundles = -(-len(tables) // BUNDLE)
+        if max(1, bundles) * SIDES * len(rows) ** 2 * BYTES_PER_BUNDLE > MOST_BYTES:
             raise TooLarge
         number_of = {row: number for number, row in enumerate(rows)}
         points = lists_of([[number_of[row] for row in self._rows[number]] for number in in_order])
         position = numbers([point.position for table in tables for point in table.points])
         matching = codes_of([*(literal for _, literal, _ in rows), FALSE])
-        totalled = np.full(variables, kernel.NONE, np.int32)
+        totalled = np.full(variables, NONE, np.int32)
         for number, table in enumerate(tables):
             totalled[table.totals.start : table.totals.stop] = number
         positions = positions_by_row(points, position, len(matching))
@@ -103,7 +104,7 @@ class Layout:
             precedes=_precedes(positions),
             points=points,
             position=position,
-            bit=np.left_shift(1, np.arange(len(tables), dtype=np.int64) % kernel.BUNDLE),
+            bit=np.left_shift(1, np.arange(len(tables), dtype=np.int64) % BUNDLE),
             lowest=codes_of([table.totals[0] for table in tables]),
             rungs=numbers([len(table.totals) for table in tables]),
             totalled=totalled,
@@ -128,7 +129,7 @@ def grouped(keys: NDArray[Any], items: NDArray[Any], count: int) -> Lists:
 def positions_by_row(points: Lists, position: NDArray[np.int32], rows: int) -> NDArray[np.int32]:
     """`[row, table]`: the position of the table's point in that row. The tables are padded to whole bundles."""
     tables = len(points.first) - 1
-    positions = np.full((rows, tables + -tables % kernel.BUNDLE), ABSENT, np.int32)
+    positions = np.full((rows, tables + -tables % BUNDLE), ABSENT, np.int32)
     positions[points.items, np.repeat(np.arange(tables), np.diff(points.first))] = position
     return positions
 
@@ -156,11 +157,11 @@ def _span_of(table: ImplicitTable) -> tuple[int, int, int]:
 
 def _precedes(positions: NDArray[np.int32]) -> NDArray[np.int64]:
     rows, tables = positions.shape
-    precedes = np.empty((tables // kernel.BUNDLE, kernel.SIDES, rows, rows), np.int64)
+    precedes = np.empty((tables // BUNDLE, SIDES, rows, rows), np.int64)
     after_all = np.where(positions == ABSENT, np.iinfo(np.int32).max, positions)
     for row in range(rows):
-        precedes[:, kernel.FRONT, row] = bundled(after_all[row] < positions)
-    precedes[:, kernel.BACK] = precedes[:, kernel.FRONT].swapaxes(1, 2)
+        precedes[:, FRONT, row] = bundled(after_all[row] < positions)
+    precedes[:, BACK] = precedes[:, FRONT].swapaxes(1, 2)
     return precedes.ravel()
 
 

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 from aa_cp.backends import Model
 from aa_cp.encoding.order import EventOrder
-from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Lists, Problem, State
+from aa_cp.engines.learning.kernel import HELPERS
+from aa_cp.engines.learning.kernel.loop import FULL, PAUSED, search
+from aa_cp.engines.learning.kernel.trail import CHOICES_FAILED, CLAUSES, CONFLICTS, NONE, WORK
 from aa_cp.engines.learning.problem import Layout, lists_of, numbers
 from aa_cp.engines.learning.state import first_state
 from aa_cp.language.events import Part
@@ -39,7 +41,7 @@ def _example() -> tuple[Any, ...]:
     return problem, first_state(problem, np.zeros(0), np.zeros(0, np.int8), NO_CLAUSES), numbers([]), 0
 
 
-SEARCH = Kernel(kernel.search, _example, kernel.HELPERS, family="farthest")
+SEARCH = Kernel(search, _example, HELPERS, family="farthest")
 
 
 class Searcher:
@@ -76,29 +78,29 @@ class Searcher:
         """Search for about so much work. Return the kernel's event, which is never `FULL`, and the work done."""
         portion = PORTION if SEARCH.fast else PORTION // PLAIN_SLOWDOWN
         done = 0
-        event = kernel.PAUSED
-        while event == kernel.PAUSED and done < work:
+        event = PAUSED
+        while event == PAUSED and done < work:
             clock.check()
             registers = self.state.registers
-            registers[kernel.WORK] = 0
-            conflicts_before = registers[kernel.CONFLICTS]
+            registers[WORK] = 0
+            conflicts_before = registers[CONFLICTS]
             event = SEARCH(self._problem, self.state, self._first_choices, min(portion, work - done))
-            done += int(registers[kernel.WORK])
-            self.conflicts += int(registers[kernel.CONFLICTS] - conflicts_before)
-            if event == kernel.FULL:
+            done += int(registers[WORK])
+            self.conflicts += int(registers[CONFLICTS] - conflicts_before)
+            if event == FULL:
                 self._forget_longer_half()
-                event = kernel.PAUSED
+                event = PAUSED
         return event, done
 
     def steer(self, first_choices: Sequence[int]) -> None:
         """From its next restart on, decide these codes first."""
         self._first_choices = numbers(first_choices)
-        self.state.registers[kernel.CHOICES_FAILED] = 0
+        self.state.registers[CHOICES_FAILED] = 0
 
     @property
     def on_course(self) -> bool:
         """Whether it has first choices, and has not refuted them."""
-        return len(self._first_choices) > 0 and not self.state.registers[kernel.CHOICES_FAILED]
+        return len(self._first_choices) > 0 and not self.state.registers[CHOICES_FAILED]
 
     def most_active(self, count: int) -> list[int]:
         """So many variables, leaving out those whose value is known for good."""
@@ -123,25 +125,25 @@ class Searcher:
         if not self._append(clauses):
             self._forget_longer_half()
             self._append(clauses)
-        self._told = int(self.state.registers[kernel.CLAUSES])
+        self._told = int(self.state.registers[CLAUSES])
 
     def _clauses_from(self, start: int) -> Lists:
         if self._state is None:
             return NO_CLAUSES
         codes = self._state.clauses.codes
-        first = codes.first[start : self._state.registers[kernel.CLAUSES] + 1]
+        first = codes.first[start : self._state.registers[CLAUSES] + 1]
         return Lists(first - first[0], codes.items[first[0] : first[-1]].copy())
 
     def _append(self, clauses: Lists) -> bool:
         """Return False if there is no room for them."""
         codes = self.state.clauses.codes
-        count = int(self.state.registers[kernel.CLAUSES])
+        count = int(self.state.registers[CLAUSES])
         start = int(codes.first[count])
         if count + len(clauses.first) > len(codes.first) or start + len(clauses.items) > len(codes.items):
             return False
         codes.first[count : count + len(clauses.first)] = start + clauses.first
         codes.items[start : start + len(clauses.items)] = clauses.items
-        self.state.registers[kernel.CLAUSES] += len(clauses.first) - 1
+        self.state.registers[CLAUSES] += len(clauses.first) - 1
         return True
 
     def _forget_longer_half(self) -> None:
@@ -165,11 +167,11 @@ class Searcher:
         self._state = first_state(problem, activity, negated, room)
         self._append(given)
         self._append(learnt)
-        self._told = int(self._state.registers[kernel.CLAUSES])
+        self._told = int(self._state.registers[CLAUSES])
 
     def _preferences(self, problem: Problem) -> tuple[NDArray[np.float64], NDArray[np.int8]]:
         """The activities, scaled to a bump of 1, and the last values. Old variables keep theirs."""
-        is_total = problem.tables.totalled != kernel.NONE
+        is_total = problem.tables.totalled != NONE
         activity = np.zeros(len(is_total))
         negated = np.ones(len(is_total), np.int8)
         if self._chance:

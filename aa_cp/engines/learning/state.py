@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aa_cp.encoding.runs import TooLarge
-from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Analysis, Clauses, Lists, Problem, Reach, State, Tables, Trail
+from aa_cp.engines.learning.kernel.chains import BACK, BUNDLE, FRONT, SIDES
+from aa_cp.engines.learning.kernel.order import AFTER, BEFORE, SAME_EVENT, UNORDERED
+from aa_cp.engines.learning.kernel.trail import DUE_SUMS, FALSE_CODE, NONE, REGISTERS
 from aa_cp.engines.learning.problem import ABSENT, bundled, positions_by_row
 
 MOST_CHANGES = 50_000_000
@@ -16,15 +18,15 @@ def first_state(problem: Problem, activity: NDArray[np.float64], negated: NDArra
     """Nothing has a value yet, and there is no clause. `room` is for the clauses."""
     variables = len(activity)
     sums = len(problem.sums.limit)
-    registers = np.zeros(kernel.REGISTERS, np.int64)
-    registers[kernel.DUE_SUMS] = sums
+    registers = np.zeros(REGISTERS, np.int64)
+    registers[DUE_SUMS] = sums
 
     def by_variable(kind: type[np.integer] = np.int32) -> NDArray[np.integer]:
         return np.zeros(variables, kind)
 
     clauses = Clauses(
         codes=room,
-        first_watch=np.full(2 * variables, kernel.NONE, np.int32),
+        first_watch=np.full(2 * variables, NONE, np.int32),
         next_watch=np.zeros(2 * len(room.first), np.int32),
     )
     trail = Trail(
@@ -59,11 +61,11 @@ def _first_reach(problem: Problem) -> Reach:
     tables = problem.tables
     positions = positions_by_row(tables.points, tables.position, tables.rows)
     has_point = positions != ABSENT
-    reached = np.zeros((positions.shape[1] // kernel.BUNDLE, kernel.SIDES, tables.counts, tables.rows), np.int64)
+    reached = np.zeros((positions.shape[1] // BUNDLE, SIDES, tables.counts, tables.rows), np.int64)
     for length in range(1, tables.counts + 1):
-        reached[:, kernel.BACK, tables.counts - length] = bundled(has_point & (positions + 1 < length))
+        reached[:, BACK, tables.counts - length] = bundled(has_point & (positions + 1 < length))
     pending = np.zeros_like(reached)
-    pending[:, kernel.FRONT, 0] = bundled(has_point)
+    pending[:, FRONT, 0] = bundled(has_point)
     changes = _most_changes(tables)
     return Reach(
         relation=_fixed_relation(problem),
@@ -77,7 +79,7 @@ def _first_reach(problem: Problem) -> Reach:
 
 def _most_changes(tables: Tables) -> int:
     """Each change gives a point, or a table's totals, some count that it did not have."""
-    changes = (kernel.SIDES * len(tables.position) + len(tables.bit)) * tables.counts
+    changes = (SIDES * len(tables.position) + len(tables.bit)) * tables.counts
     if changes > MOST_CHANGES:
         raise TooLarge
     return changes
@@ -87,9 +89,9 @@ def _fixed_relation(problem: Problem) -> NDArray[np.int8]:
     """The order that the net imposes."""
     order = problem.order
     before = order.before.reshape(order.events, order.events)
-    of_events = np.full(before.shape, kernel.UNORDERED, np.int8)
-    of_events[before == kernel.FALSE_CODE ^ 1] = kernel.BEFORE
-    of_events[before == kernel.FALSE_CODE] = kernel.AFTER
-    np.fill_diagonal(of_events, kernel.SAME_EVENT)
+    of_events = np.full(before.shape, UNORDERED, np.int8)
+    of_events[before == FALSE_CODE ^ 1] = BEFORE
+    of_events[before == FALSE_CODE] = AFTER
+    np.fill_diagonal(of_events, SAME_EVENT)
     event = problem.tables.event
     return np.ravel(of_events[np.ix_(event, event)])

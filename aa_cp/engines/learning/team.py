@@ -19,8 +19,8 @@ from aa_cp.encoding.implicit_table import ImplicitTable
 from aa_cp.encoding.order import EventOrder
 from aa_cp.engines import effort
 from aa_cp.engines.inequalities import codes_of
-from aa_cp.engines.learning import kernel
 from aa_cp.engines.learning.arrays import Lists, Problem
+from aa_cp.engines.learning.kernel.loop import REFUTED, SOLVED
 from aa_cp.engines.learning.problem import MOST_BYTES, Layout, numbers
 from aa_cp.engines.learning.searcher import SEARCH, Searcher, selected
 from aa_cp.engines.parallel import side_by_side
@@ -115,9 +115,9 @@ class Team:
             spent += cost
             self.stalled += cost
             for member, (event, _) in zip(members, outcomes, strict=True):
-                if event == kernel.SOLVED:
+                if event == SOLVED:
                     return Answer("solved", member.leanings(wanted), spent)
-                self._refuted |= event == kernel.REFUTED
+                self._refuted |= event == REFUTED
         return Answer("refuted" if self._refuted else "unknown", {}, spent)
 
     def _muster(self, cores: int) -> list[Searcher]:
