@@ -47,7 +47,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add("--without", nargs="+", default=[], choices=["pm4py", "r4pm", "da4py"], help="peers to leave out")
     add("--runs", type=count, default=3, metavar="N", help="reading, release: the best of N runs counts (default: 3)")
     add("--cpu", action="store_true", help="reading, release: count processor time, for a machine that is not idle")
-    add("--against", metavar="COMMAND", help="release: the command of another installed aa-cp")
+    add("--against", metavar="COMMAND", help="release and hard: the command of another installed aa-cp")
     add("--da4py-python", metavar="PYTHON", help="da4py: the interpreter of an environment that has it")
     return parser.parse_args(arguments)
 

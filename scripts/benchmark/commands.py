@@ -1,9 +1,11 @@
 """A case of cases.csv as a whole command of aa-cp, with start-up and reading."""
 
 import json
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
+from aa_cp import InputError
 from scripts.benchmark.precision_jobs import status_of
 from scripts.benchmark.processes import run_command
 from scripts.benchmark.rows import Measurement
@@ -30,6 +32,17 @@ def _bounds(verb: str, answer: dict[str, Any]) -> Sequence[float | None]:
         return first["bounds"]
     keys = {"precision": "precision_bounds", "align": "total_edits_bounds", "multi-align": "edits_bounds"}
     return answer[keys.get(verb, "value_bounds")] or (None, None)
+
+
+def other_side(setup: Setup) -> tuple[str, str, list[str]]:
+    """The tool's name, the version and the command of the aa-cp that `--against` gives."""
+    if not setup.against:
+        raise InputError("this part needs --against, the command of another installed aa-cp")
+    program = shlex.split(setup.against)
+    run = run_command([*program, "--version"], setup)
+    if run is None:
+        raise InputError(f"--against {setup.against}: it does not answer --version; give the command of an aa-cp")
+    return "other", run.output.strip(), program
 
 
 def best_run(runs: Sequence[Measurement], tool: str) -> Measurement:

@@ -10,7 +10,7 @@ import pytest
 from scripts.benchmark import commands
 from scripts.benchmark.__main__ import main
 from scripts.benchmark.generated import parallel_branches
-from scripts.benchmark.parts import PARTS, release
+from scripts.benchmark.parts import PARTS, hard
 from scripts.benchmark.precision_jobs import scored
 from scripts.benchmark.processes import CommandRun, run_command
 from scripts.benchmark.rows import Measurement, read_rows
@@ -34,10 +34,11 @@ def answers(monkeypatch):
     ours = json.dumps(old)
 
     def run(command, _):
+        if "--version" in command:
+            return CommandRun(0, 0, "aa-cp 0.1.0\n")
         return CommandRun(2, 1, json.dumps(old)) if command[0] == "old" else CommandRun(1, 1, ours)
 
     monkeypatch.setattr(commands, "run_command", run)
-    monkeypatch.setattr(release, "run_command", lambda *_: CommandRun(0, 0, "aa-cp 0.1.0\n"))
     return old
 
 
@@ -83,6 +84,15 @@ def test_a_release_is_compared_and_a_partial_run_keeps_the_other_rows(benchmark,
     assert benchmark("release", "--against", "old", "--match", "loop") == 0
     assert "proven only by this: real: loop" in capsys.readouterr().out
     assert [row.status for row in read_rows(tmp_path / "release.csv")] == ["proven", "open", "proven", "proven"]
+
+
+@pytest.mark.usefixtures("answers")
+def test_hard_nets_are_compared_where_the_release_takes_long(benchmark, capsys, monkeypatch):
+    monkeypatch.setattr(hard, "LONG_SECONDS", 1.5)
+    assert benchmark("hard", "--against", "old") == 0
+    output = capsys.readouterr().out
+    assert "Where other takes over 1.5 s: other / all cores, on 2 of 2 cases: median 2 (2 to 2)" in output
+    assert "Where one core takes" not in output
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,10 @@
 """Whole commands beside another installed aa-cp (--against): do the values agree, and how do the times compare?"""
 
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from aa_cp import InputError
-from scripts.benchmark.commands import best_run, measure_command
-from scripts.benchmark.processes import OUR_COMMAND, run_command
+from scripts.benchmark.commands import best_run, measure_command, other_side
+from scripts.benchmark.processes import OUR_COMMAND
 from scripts.benchmark.rows import Disagreement, Measurement, check_agreement
 from scripts.benchmark.setup import Case, Setup, our_version
 from scripts.benchmark.summaries import each_tool, grouped, ratios, side_by_side
@@ -16,7 +14,7 @@ SETS = ["real", "align", "published"]
 
 def measure(setup: Setup) -> Iterator[Measurement]:
     """The two take turns, and swap their order each time, so that a change in the machine's load meets both alike."""
-    sides = [("this", our_version(), OUR_COMMAND), _other_side(setup)]
+    sides = [("this", our_version(), OUR_COMMAND), other_side(setup)]
     for case in setup.cases(SETS):
         name = f"{case.set}: {case.name} {' '.join(case.arguments)}"
         runs = []
@@ -29,16 +27,6 @@ def measure(setup: Setup) -> Iterator[Measurement]:
         _check(case, runs)
         for tool in ("this", "other"):
             yield replace(best_run(runs, tool), details={"set": case.set})
-
-
-def _other_side(setup: Setup) -> tuple[str, str, list[str]]:
-    if not setup.against:
-        raise InputError("the part release needs --against, the command of another installed aa-cp")
-    program = shlex.split(setup.against)
-    run = run_command([*program, "--version"], setup)
-    if run is None:
-        raise InputError(f"--against {setup.against}: it does not answer --version; give the command of an aa-cp")
-    return "other", run.output.strip(), program
 
 
 def _check(case: Case, runs: Sequence[Measurement]) -> None:
