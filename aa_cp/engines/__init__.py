@@ -1,7 +1,8 @@
 """Engines: ways to find a run, or to prove that none is better than the best one known.
 
 `farthest/` holds those for the run farthest from a log, and `nearest/` those for the run nearest to all its traces.
-Neither imports the other. What they share stands here, and they use the same words:
+Neither imports the other. Beside them stands what they build on: a solver's `session.py` with its `cubes/`, and our own
+clause `learning/`. All use the same words:
 
     incumbent    the best run so far
     attempt      an engine's try at one length or several, with a limit on its effort

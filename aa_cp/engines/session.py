@@ -13,7 +13,7 @@ from aa_cp.engines.tally import Tally
 from aa_cp.model.settings import Settings
 from aa_cp.support.clock import Clock
 
-MODEL_TOO_LARGE = "the solver's model would need too much memory"
+MODEL_TOO_LARGE = "the constraint model would need too much memory"
 """The obstacle to report when building a model raises `TooLarge`."""
 RESERVED_CONSTRAINTS = MOST_CONSTRAINTS * 2 // 3
 """A model that shares the memory with other engines must stay so far below the limit."""

@@ -27,12 +27,12 @@ from aa_cp.engines.parallel import side_by_side
 from aa_cp.engines.tally import Tally
 from aa_cp.support.clock import Clock
 
-SHIFT = 0.02
+SHIFT = 0.01
 """The effort for which the members work without waiting for each other."""
 SOLO_EFFORT = 0.01
 """The first member gets help only once it has been at the same model for so long. Most calls end sooner."""
 ROOMY_BYTES = MOST_BYTES // 5
-CONFLICTS_PER_EXCHANGE = 50
+CONFLICTS_PER_EXCHANGE = 25
 """For each member, at least. Taking in clauses sends it back to its first decision."""
 LONGEST_SHARED = 12
 """In literals."""
@@ -151,10 +151,11 @@ class Team:
 
 
 def _steer_apart(members: Sequence[Searcher]) -> None:
-    """Give each member other values for the variables that are most active in the first."""
+    """Give each member other values for the variables that are most active in the first. That keeps its own."""
     variables = members[0].most_active((len(members) - 1).bit_length())
+    codes = [2 * variable + 1 - value for variable, value in members[0].leanings(variables).items()]
     for number, member in enumerate(members):
-        member.steer([2 * variable + (number >> bit & 1) for bit, variable in enumerate(variables)])
+        member.steer([code ^ (number >> bit & 1) for bit, code in enumerate(codes)])
 
 
 def _exchange(members: Sequence[Searcher]) -> None:

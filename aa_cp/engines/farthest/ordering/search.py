@@ -18,7 +18,7 @@ ADVANTAGE = 3
 FEWEST_NEW_TRACES = 16
 NEW_PER_CHOSEN = 0.25
 HARD = 0.03
-"""A model is worth more cores, and worth keeping, once its search has had so much effort."""
+"""A model is worth keeping once its search has had so much effort."""
 LEAST_STALL = 0.1
 STALL_PER_SEARCHED = 0.4
 """A search has stalled if it has had no new trace for so much effort, and for this share of all its effort."""
@@ -71,7 +71,8 @@ class SearchModel(OrderModel):
 
     @property
     def divisible(self) -> bool:
-        return self.has_progress
+        """The team begins each call on one core, so further ones cost nothing where the calls are short."""
+        return True
 
     @property
     def has_progress(self) -> bool:
