@@ -32,6 +32,7 @@ SHIFT = 0.01
 SOLO_EFFORT = 0.01
 """The first member gets help only once it has been at the same model for so long. Most calls end sooner."""
 ROOMY_BYTES = MOST_BYTES // 5
+"""Below this, traces may join that the search does not strictly need."""
 CONFLICTS_PER_EXCHANGE = 25
 """For each member, at least. Taking in clauses sends it back to its first decision."""
 LONGEST_SHARED = 12

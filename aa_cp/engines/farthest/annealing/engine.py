@@ -65,7 +65,7 @@ class LocalSearch(Engine):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._annealing: Annealing | None = None
-        self._applies = bool(instance.traces.sizes) and suits_the_kernel(instance.language.net)
+        self._applies = bool(instance.traces.sizes) and _suits_the_kernel(instance.language.net)
 
     @classmethod
     def load(cls, clock: Clock) -> None:
@@ -86,7 +86,7 @@ class LocalSearch(Engine):
         return self._annealing
 
 
-def suits_the_kernel(net: Net) -> bool:
+def _suits_the_kernel(net: Net) -> bool:
     """Whether the net has places and labels, and no number so large that a marking could overflow."""
     if not net.places or not net.labels:
         return False
