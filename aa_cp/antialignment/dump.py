@@ -64,6 +64,7 @@ def _traces_used(scheduler: Scheduler, length: int) -> list[int]:
         # No engine was needed: one trace is too near even to a run that matches nothing.
         return [min(range(len(traces.sizes)), key=lambda trace: traces.value_at(length, trace, 0))]
     by_lane = [lane.lazy.chosen[length] for lane in scheduler.lanes if length in lane.lazy.chosen]
+    by_lane += [lane.tightened_with[length] for lane in scheduler.lanes if length in lane.tightened_with]
     if not by_lane:
         by_lane = [lane.lazy.carried for lane in scheduler.lanes]
     return list(dict.fromkeys(trace for chosen in by_lane for trace in chosen))

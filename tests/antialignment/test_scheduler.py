@@ -5,6 +5,7 @@ import sys
 from fractions import Fraction
 
 import pytest
+import z3
 from hypothesis import given
 
 import aa_cp
@@ -116,3 +117,17 @@ def test_the_search_goes_on_if_the_solver_cannot_be_loaded(monkeypatch):
     assert (result.status, result.value) == ("optimal", expected)
     with pytest.raises(aa_cp.InputError, match="highspy"):
         aa_cp.precision(*question, presolve=False)
+
+
+def test_the_dumped_model_of_a_length_that_tightening_has_closed_has_no_solution(monkeypatch, tmp_path):
+    def work(lane, _):
+        list(lane.bounds.sweep(most_open=9, most_new=9))
+        lane.tighten(1)
+
+    monkeypatch.setattr(Lane, "work", work)
+    file = tmp_path / "model.smt2"
+    result = aa_cp.precision(parallel("abcde"), shuffles("abcde", 6), workers=1, time_limit=10, dump_model=file)
+    assert result.status == "optimal"
+    solver = z3.Solver()
+    solver.from_file(str(file))
+    assert solver.check() == z3.unsat

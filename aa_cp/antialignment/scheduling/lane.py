@@ -69,6 +69,8 @@ class Lane:
         self._tightening_engine = type(engine)(engine.instance)
         self._tightening_loop = LazyLoop(bounds, proves)
         """Both apart from the proof's: a higher value is refuted much faster with only the traces that it needs."""
+        self.tightened_with: dict[int, list[int]] = {}
+        """For each length whose ceiling tightening has lowered, the traces that last did so."""
         self._owed_to_tightening = 0.0
         self._tightening: tuple[Fraction, Finder] | None = None
         """The target that is being refuted, with the finder that is at it."""
@@ -212,12 +214,20 @@ class Lane:
                 self._tightening_loop.chosen.clear()
                 self._tightening = (target, self._tightening_engine.finder(self._from_own_place(lengths)))
             _, finder = self._tightening
-            if not self._attempt(finder, finder.effort + until - self.spent, target):
+            if not self._attempt_target(finder, finder.effort + until - self.spent, target):
                 return False
             self._tightening = None
             if self._open_above(target, finder.lengths):
                 return False
         return True
+
+    def _attempt_target(self, finder: Finder, until: float, target: Fraction) -> bool:
+        ceilings_before = dict(self.bounds.ceilings)
+        settled = self._attempt(finder, until, target)
+        for length in finder.lengths:
+            if self.bounds.ceilings.get(length) != ceilings_before.get(length):
+                self.tightened_with[length] = list(finder.chosen or ())
+        return settled
 
     def _from_own_place(self, lengths: list[int]) -> list[int]:
         """Neighbouring lengths share most of a refutation, so in tightening they are not dealt out.
