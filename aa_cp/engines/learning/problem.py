@@ -1,7 +1,7 @@
 """Lays out an implicit `PartialOrder` in the kernel's arrays."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aa_cp.backends import FALSE, Model
+from aa_cp.backends.interface import News
 from aa_cp.encoding.implicit_table import ImplicitTable
 from aa_cp.encoding.order import EventOrder
 from aa_cp.encoding.runs import TooLarge
@@ -41,15 +42,16 @@ class Layout:
         self._rungs: dict[int, int] = {}
         """For each total: the number of rungs of its ladder if it is the lowest, and else 0."""
         self._sums: list[Inequality] = []
-        self._seen = Counter[str]()
+        self._news = News(model)
 
-    def problem(self) -> Problem:
+    def problem(self, poll: Callable[[], None]) -> Problem:
         """The model as it is now. Raise `TooLarge` if that would take too much memory."""
         for table in self._tables[len(self._rows) :]:
             self._rows.append(_rows_of(table))
             self._spans.append(_span_of(table))
             self._rungs |= dict.fromkeys(table.totals, 0) | {table.totals[0]: len(table.totals)}
-        self._add_new_sums()
+        for _, batch in self._news.batches(poll):
+            self._add_sums(batch)
         variables = len(self._model.uppers) + 1
         events = len(self._before)
         rows = self._all_rows(events)
@@ -60,13 +62,9 @@ class Layout:
         order = Order(events, self._before.ravel(), numbers(pair), numbers(first_row))
         return Problem(_sums_from(self._sums, self._rungs, 2 * variables), order, self._tables_with(rows, variables))
 
-    def _add_new_sums(self) -> None:
+    def _add_sums(self, batch: Model) -> None:
         """A ladder's rungs all have the same weight, so the lowest stands for them all."""
-        model = self._model
-        exclusions = model.exclusions[self._seen["exclusions"] :]
-        sums = model.sums[self._seen["sums"] :]
-        self._seen.update(exclusions=len(exclusions), sums=len(sums))
-        for weights, limit in inequalities_of(exclusions, sums):
+        for weights, limit in inequalities_of(batch.exclusions, batch.sums):
             assert not any(-literal in self._rungs for literal in weights), "a total is only ever bounded from above"
             terms = {literal: weight for literal, weight in weights.items() if self._rungs.get(literal, 1)}
             self._sums.append(Inequality(terms, limit))

@@ -37,7 +37,7 @@ NO_CLAUSES = lists_of([])
 
 def _example() -> tuple[Any, ...]:
     model = Model()
-    problem = Layout(model, EventOrder(model, Part(), Clock()), []).problem()
+    problem = Layout(model, EventOrder(model, Part(), Clock()), []).problem(lambda: None)
     return problem, first_state(problem, np.zeros(0), np.zeros(0, np.int8), NO_CLAUSES), numbers([]), 0
 
 

@@ -76,7 +76,7 @@ class Team:
         assert max(model.uppers) == 1
         load_kernel(self._clock)
         literals, offsets = clause_arrays(model)
-        problem = self._layout.problem()
+        problem = self._layout.problem(self._clock.check)
         self._loaded = problem, Lists(numbers(offsets), codes_of(literals))
         self._loaded_size = size
         self._current = 0

@@ -53,10 +53,17 @@ def _link(tables: Tables, state: State, side: int, row: int, following: int) -> 
             state.registers[WORK] += 2
             if not handed:
                 break
-            new = handed & ~reach.reached[(layer + 1) * rows + following]
-            if new:
-                reach.pending[(layer + 1) * rows + following] |= new
-                reach.is_pending[layer + 1] = 1
+            _make_pending(tables, state, layer + 1, following, handed)
+
+
+def _make_pending(tables: Tables, state: State, layer: int, row: int, bits: int) -> None:
+    """A row is to get a layer's count in these tables, unless it has it there already."""
+    reach = state.reach
+    at = layer * tables.rows + row
+    new = bits & ~reach.reached[at]
+    if new:
+        reach.pending[at] |= new
+        reach.is_pending[layer] = 1
 
 
 def _count_again(tables: Tables, state: State, row: int) -> None:
@@ -71,18 +78,13 @@ def _count_again(tables: Tables, state: State, row: int) -> None:
 
 def _start_from_back(tables: Tables, state: State, total: int) -> None:
     """A total is false, so no point of its table may end a chain that long. The highest stands for longer ones too."""
-    reach = state.reach
     table = tables.totalled[total >> 1]
     length = (total - tables.lowest[table]) // 2 + 1
     longest = tables.counts if length == tables.rungs[table] else length
     for count in range(tables.counts + 1 - longest, tables.counts + 2 - length):
         layer = _layer_of(tables, table // BUNDLE, BACK, count)
         for point in range(tables.points.first[table], tables.points.first[table + 1]):
-            at = layer * tables.rows + tables.points.items[point]
-            new = tables.bit[table] & ~reach.reached[at]
-            if new:
-                reach.pending[at] |= new
-                reach.is_pending[layer] = 1
+            _make_pending(tables, state, layer, tables.points.items[point], tables.bit[table])
         state.registers[WORK] += tables.points.first[table + 1] - tables.points.first[table]
 
 
